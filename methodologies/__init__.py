@@ -1,0 +1,1 @@
+"""The rulebooks as pure Python: no files, no database, no Dagster."""

@@ -1,0 +1,127 @@
+"""A set of definition files resolved into indices. One wrong file breaks only itself and its heirs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from methodologies.definition import Definition
+from methodologies.documents import Document, claimed_ticker, parse_document
+from methodologies.errors import DefinitionError, UsageError, suggestion
+from methodologies.names import checked_ticker
+from methodologies.validation import fault, validated
+
+
+@dataclass
+class Catalog:
+    definitions: dict[str, Definition[Any]] = field(default_factory=dict)
+    # By ticker, or by file name where a file gives no usable ticker.
+    broken: dict[str, DefinitionError] = field(default_factory=dict)
+    documents: dict[str, Document] = field(default_factory=dict)
+    # The tickers that come from the last set of files, and not from the catalog beneath it.
+    own: set[str] = field(default_factory=set)
+
+    def get(self, ticker: str) -> Definition[Any]:
+        """Takes a ticker as a user typed it."""
+        if ticker.upper() in self.broken:
+            raise self.broken[ticker.upper()]
+        if ticker.upper() not in self.definitions:
+            known = [*self.definitions, *self.broken]
+            raise UsageError(f"No definition has the ticker {ticker!r}. {suggestion(ticker, known)}")
+        return self.definitions[ticker.upper()]
+
+
+def build_catalog(files: Mapping[str, bytes | OSError], shipped: Catalog | None = None) -> Catalog:
+    """Resolve `files`, given by name with their content or with why it could not be read."""
+    return _Resolver(files, shipped or Catalog()).catalog
+
+
+class _Resolver:
+    def __init__(self, files: Mapping[str, bytes | OSError], shipped: Catalog) -> None:
+        self.shipped = shipped
+        self.catalog = Catalog(dict(shipped.definitions), dict(shipped.broken), dict(shipped.documents))
+        self.sources: dict[str, tuple[str, Document]] = {}
+        self.resolved: set[str] = set()
+        for file, content in sorted(files.items()):
+            self._read(file, content)
+        self.catalog.own = {*self.sources, *self.catalog.broken}
+        for ticker in self.sources:
+            self._resolve(ticker, heirs=())
+
+    def _read(self, file: str, content: bytes | OSError) -> None:
+        if isinstance(content, OSError):
+            self._break(_stem(file), DefinitionError(f"{file}: cannot be read: {content.strerror}."))
+            return
+        try:
+            document = parse_document(file, content)
+            ticker = _ticker(file, document)
+        except DefinitionError as error:
+            self._break((claimed_ticker(content) or _stem(file)).upper(), error)
+            return
+        if ticker in self.sources:
+            other = self.sources[ticker][0]
+            self._break(ticker, fault(file, "ticker", f"{ticker} is also defined in {other}. Rename one"))
+        elif ticker in self.shipped.definitions and document.get("extends") != ticker:
+            advice = f"Choose another ticker, or write `extends: {ticker}` to alter it in this home"
+            self._break(ticker, fault(file, "ticker", f"{ticker} is a shipped index. {advice}"))
+        self.sources[ticker] = file, document
+
+    def _resolve(self, ticker: str, heirs: tuple[str, ...]) -> None:
+        if ticker in self.resolved or ticker in self.catalog.broken or ticker not in self.sources:
+            return
+        file, document = self.sources[ticker]
+        try:
+            merged = _extended(self._parent(ticker, heirs), document)
+            self.catalog.definitions[ticker] = validated(file, merged)
+            self.catalog.documents[ticker] = merged
+            self.resolved.add(ticker)
+        except DefinitionError as error:
+            self._break(ticker, error)
+
+    def _parent(self, ticker: str, heirs: tuple[str, ...]) -> Document:
+        file, document = self.sources[ticker]
+        if "extends" not in document:
+            return {}
+        parent = str(document["extends"] or "")
+        if parent == ticker and parent in self.shipped.documents:
+            return self.shipped.documents[parent]
+        chain = (*heirs, ticker)
+        if parent in chain:
+            circle = " -> ".join((*chain[chain.index(parent) :], parent))
+            raise fault(file, "extends", f"goes round in a circle: {circle}")
+        self._resolve(parent, chain)
+        if parent in self.catalog.broken:
+            raise fault(file, "extends", f"{parent} is itself wrong: {self.catalog.broken[parent]}")
+        if parent not in self.catalog.documents:
+            known = {*self.catalog.documents, *self.sources} - {ticker} | set(self.shipped.documents)
+            raise fault(file, "extends", f"no definition has the ticker {parent!r}. {suggestion(parent, known)}")
+        return self.catalog.documents[parent]
+
+    def _break(self, name: str, error: DefinitionError) -> None:
+        """A broken file also hides the shipped index of its name, whose other rules must not stand in."""
+        earlier = self.catalog.broken.get(name)
+        self.catalog.broken[name] = DefinitionError(f"{earlier}\n{error}") if earlier else error
+        self.catalog.definitions.pop(name, None)
+        self.catalog.documents.pop(name, None)
+
+
+def _ticker(file: str, document: Document) -> str:
+    if document.get("ticker") is None:
+        raise fault(file, "ticker", f"is required. The file has: {', '.join(document) or 'no keys'}")
+    try:
+        return checked_ticker(str(document["ticker"]))
+    except ValueError as error:
+        raise fault(file, "ticker", f"{document['ticker']!r} {error}") from None
+
+
+def _extended(parent: Document, child: Document) -> Document:
+    """Each key of the child replaces the parent's in every period. The name is never inherited."""
+    before = {
+        end: {key: value for key, value in changes.items() if key not in child}
+        for end, changes in (parent.get("before") or {}).items()
+    }
+    own = {key: value for key, value in child.items() if key != "extends"}
+    return {**parent, "name": child["ticker"], "before": before, **own}
+
+
+def _stem(file: str) -> str:
+    return file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0].upper()

@@ -1,0 +1,87 @@
+"""The keys that every index definition has, and a definition's rules through time."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Annotated, ClassVar, Generic, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
+
+from methodologies.calendars import calendar, checked_calendar_name, iso_date
+from methodologies.names import checked_symbol, checked_ticker
+
+
+def _date(value: object) -> object:
+    return value if isinstance(value, date) else iso_date(str(value))
+
+
+def _fraction(value: float) -> float:
+    if not 0 <= value <= 1:
+        raise ValueError("must be a fraction from 0 to 1: write 0.15 for 15%")
+    return value
+
+
+Ticker = Annotated[str, AfterValidator(checked_ticker)]
+Symbol = Annotated[str, AfterValidator(checked_symbol)]
+CalendarName = Annotated[str, AfterValidator(checked_calendar_name)]
+Date = Annotated[date, BeforeValidator(_date)]
+Fraction = Annotated[float, AfterValidator(_fraction)]
+
+
+class Rules(BaseModel):
+    """An index's parameters in one period. Each family adds its own."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+
+    # Keys that `before` cannot change, because the state or the published file would lose its meaning.
+    fixed_keys: ClassVar[frozenset[str]] = frozenset(
+        {"ticker", "name", "family", "calendar", "base_date", "base_value", "decimals"}
+    )
+
+    ticker: Ticker
+    name: str
+    family: str
+    calendar: CalendarName = "XNYS"
+    base_date: Date
+    base_value: float = Field(gt=0)
+    decimals: int = Field(default=4, ge=0, le=15)
+    missing_quotes: Literal["stop", "carry"] = "stop"
+    series_calendars: dict[Symbol, CalendarName] = Field(default_factory=dict)
+
+    @field_validator("base_date")
+    @classmethod
+    def _is_a_business_day(cls, day: date, info: ValidationInfo) -> date:
+        if "calendar" not in info.data:
+            return day  # the calendar's own fault is reported
+        days = calendar(info.data["calendar"])
+        if not days.covers(day):
+            raise ValueError(f"must lie after {days.sessions[0]} and before {days.sessions[-1]}")
+        if not days.is_business_day(day):
+            raise ValueError(
+                f"is not a business day of {days.name}. Did you mean {days.before(day)} or {days.after(day)}?"
+            )
+        return day
+
+
+RulesT = TypeVar("RulesT", bound=Rules)
+
+
+@dataclass(frozen=True)
+class Definition(Generic[RulesT]):
+    """Today's rules, and the earlier ones with the date before which each applied, oldest first."""
+
+    rules: RulesT
+    before: tuple[tuple[date, RulesT], ...] = ()
+
+    def on(self, day: date) -> RulesT:
+        return next((rules for end, rules in self.before if day < end), self.rules)
+
+    def periods(self) -> list[RulesT]:
+        """Every set of rules that applies to some day from the base date on."""
+        return [*(rules for end, rules in self.before if end > self.rules.base_date), self.rules]
+
+    def as_json(self) -> dict[str, object]:
+        """Every key with its value, complete in each period, so that it stands without its parents."""
+        before = {
+            end.isoformat(): rules.model_dump(mode="json", exclude=set(rules.fixed_keys)) for end, rules in self.before
+        }
+        return {**self.rules.model_dump(mode="json"), "before": before}

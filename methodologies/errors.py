@@ -1,0 +1,31 @@
+"""The failures that a user can mend. They are shown as messages, never as tracebacks."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class RollbookError(Exception):
+    exit_code = 1
+
+
+class DataError(RollbookError):
+    """Something is wrong with the data, or with reaching it."""
+
+
+class UsageError(RollbookError):
+    """The call itself is wrong."""
+
+    exit_code = 2
+
+
+class DefinitionError(UsageError):
+    """An index definition is wrong."""
+
+
+def suggestion(wrong: str, valid: Iterable[str]) -> str:
+    """A sentence that offers the nearest valid word, or lists them when none is near."""
+    by_lower_case = {word.lower(): word for word in sorted(valid)}
+    if nearest := get_close_matches(wrong.lower(), by_lower_case, n=1):
+        return f"Did you mean {by_lower_case[nearest[0]]}?"
+    words = list(by_lower_case.values())
+    return f"Choose from: {', '.join(words[:20])}{', ...' if len(words) > 20 else ''}."

@@ -1,0 +1,31 @@
+"""What a ticker or a symbol may look like. Tickers become file names and Dagster keys."""
+
+import re
+
+TICKER_PATTERN = r"[A-Z0-9][A-Z0-9_]{0,63}"
+TICKER_RULE = "must be up to 64 capital letters, digits and underscores, starting with a letter or digit"
+
+SYMBOL_PATTERN = r"[A-Z0-9][A-Z0-9._-]{0,63}"
+SYMBOL_RULE = "must be up to 64 letters, digits, dots, hyphens and underscores, starting with a letter or digit"
+
+# Vendors' marks around an upper-cased symbol. DuckDB runs this pattern too, so keep it within RE2.
+DECORATION_PATTERN = r"^[\^$.]| +(INDEX|US EQUITY|CURNCY|COMDTY)$"
+
+
+def is_ticker(text: str) -> bool:
+    return re.fullmatch(TICKER_PATTERN, text) is not None
+
+
+def checked_ticker(text: str) -> str:
+    if is_ticker(text):
+        return text
+    mended = re.sub(r"[^A-Z0-9]+", "_", text.upper()).strip("_")
+    raise ValueError(TICKER_RULE + (f". Did you mean {mended}?" if is_ticker(mended) else ""))
+
+
+def checked_symbol(text: str) -> str:
+    """The symbol as it is stored: `^spx` and `SPX Index` are both SPX."""
+    symbol = re.sub(DECORATION_PATTERN, "", text.strip().upper())
+    if not re.fullmatch(SYMBOL_PATTERN, symbol):
+        raise ValueError(SYMBOL_RULE)
+    return symbol

@@ -1,0 +1,98 @@
+"""From a document with its inheritance resolved to a Definition, or to faults in a user's words."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from methodologies.calendars import iso_date
+from methodologies.definition import Definition, Rules
+from methodologies.documents import Document
+from methodologies.errors import DefinitionError, suggestion
+from methodologies.families import FAMILIES
+
+
+def validated(file: str, document: Document) -> Definition[Any]:
+    keys = {key: value for key, value in document.items() if key != "before"}
+    rules_type = _rules_type(file, keys)
+    rules = _rules(file, rules_type, keys, path=())
+
+    # Going back in time, each period starts from the one after it.
+    before = []
+    for end, changes in sorted(_changes(file, rules_type, document.get("before")).items(), reverse=True):
+        keys = keys | changes
+        before.append((end, _rules(file, rules_type, keys, path=("before", end.isoformat()))))
+    return Definition(rules, tuple(reversed(before)))
+
+
+def fault(file: str, key: str, problem: str) -> DefinitionError:
+    return DefinitionError(f"{file}: key {key}: {problem}{'' if problem[-1] in '.?' else '.'}")
+
+
+def _rules_type(file: str, keys: Document) -> type[Rules]:
+    family = keys.get("family")
+    if family is None:
+        known = {key for each in FAMILIES.values() for key in _valid_keys(each.rules_type)}
+        if unknown := next((key for key in keys if key not in known), None):
+            raise fault(file, unknown, f"is not a known key. {suggestion(unknown, known)}")
+        raise fault(file, "family", f"is required unless `extends` is given. {suggestion('', FAMILIES)}")
+    if str(family) not in FAMILIES:
+        raise fault(file, "family", f"{family!r} is not a family. {suggestion(str(family), FAMILIES)}")
+    return FAMILIES[family].rules_type
+
+
+def _changes(file: str, rules_type: type[Rules], before: object) -> dict[date, Document]:
+    if before is None:
+        return {}
+    shape = "must map dates to the keys that differed before them, as in `2024-01-02: {key: value}`"
+    if not isinstance(before, dict):
+        raise fault(file, "before", shape)
+    changes = {}
+    for end, keys in before.items():
+        if not isinstance(keys, dict):
+            raise fault(file, f"before.{end}", shape)
+        if fixed := next((key for key in keys if key in rules_type.fixed_keys | {"before", "extends"}), None):
+            raise fault(file, f"before.{end}.{fixed}", "cannot change over time. Give it at the top level")
+        try:
+            changes[iso_date(end)] = keys
+        except ValueError as error:
+            raise fault(file, f"before.{end}", str(error)) from None
+    return changes
+
+
+def _rules(file: str, rules_type: type[Rules], keys: Document, path: Sequence[str]) -> Rules:
+    try:
+        return rules_type.model_validate(keys)
+    except ValidationError as invalid:
+        faults = [
+            fault(file, ".".join(map(str, [*path, *error["loc"]])), _problem(rules_type, error))
+            for error in invalid.errors()
+        ]
+        raise DefinitionError("\n".join(map(str, faults))) from None
+
+
+def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
+    given, context = error["input"], error.get("ctx", {})
+    match error["type"]:
+        case "extra_forbidden":
+            return f"is not a known key. {suggestion(str(error['loc'][-1]), _valid_keys(rules_type))}"
+        case "missing":
+            return "is required"
+        case _ if given is None:
+            return "has no value"
+        case "literal_error":
+            choices = re.findall(r"'([^']*)'", context["expected"])
+            return f"{given!r} is not allowed. {suggestion(str(given), choices)}"
+        case "value_error":
+            return f"{given!r} {context['error']}"
+        case "float_parsing":
+            return f"{given!r} must be a plain number with a decimal point, such as 0.15 for 15%"
+        case _:
+            return f"{given!r} {error['msg'].replace('Input should', 'must')}"
+
+
+def _valid_keys(rules_type: type[Rules]) -> list[str]:
+    return [*rules_type.model_fields, "extends", "before"]

@@ -1,0 +1,85 @@
+"""A day's working. A step computes through a worksheet, so `explain` shows what was really used."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from methodologies.marks import Mark
+from methodologies.options import Contract
+
+Role = Literal["parameter", "input", "previous", "result"]
+
+
+class Term(NamedTuple):
+    """A quantity under the rulebook's own symbol, with the equation or section that defines it."""
+
+    symbol: str
+    meaning: str
+    reference: str
+    formula: str | None = None
+
+
+class Entry(NamedTuple):
+    term: Term
+    role: Role
+    value: float
+    detail: str | None = None
+    mark: Mark | None = None
+
+
+class Flag(NamedTuple):
+    code: str
+    message: str
+
+
+class Holding(NamedTuple):
+    """A position at the close. Short positions have negative units; the values add up to the level."""
+
+    instrument: Contract | str
+    units: float
+    price: float
+
+
+class Trade(NamedTuple):
+    """A change of position: positive units come in, negative units go out."""
+
+    action: Literal["buy", "sell", "settle"]
+    instrument: Contract | str
+    units: float
+    price: float
+
+
+# Lower case, so that no series can have this name.
+CASH = "cash"
+
+
+@dataclass(slots=True)
+class Worksheet:
+    entries: list[Entry] = field(default_factory=list)
+    holdings: list[Holding] = field(default_factory=list)
+    trades: list[Trade] = field(default_factory=list)
+    flags: list[Flag] = field(default_factory=list)
+
+    def parameter(self, term: Term, value: float) -> float:
+        """A value from the definition."""
+        return self._enter(Entry(term, "parameter", value))
+
+    def input(self, term: Term, mark: Mark) -> float:
+        """A value from the market. Using a flagged mark flags the day."""
+        if mark.flag:
+            self.flag(mark.flag, f"{mark.instrument} on {mark.observed}: {mark.detail}")
+        return self._enter(Entry(term, "input", mark.value, mark.detail, mark))
+
+    def previous(self, term: Term, value: float, detail: str | None = None) -> float:
+        """A value from the previous day's state."""
+        return self._enter(Entry(term, "previous", value, detail))
+
+    def result(self, term: Term, value: float, detail: str | None = None) -> float:
+        return self._enter(Entry(term, "result", value, detail))
+
+    def flag(self, code: str, message: str) -> None:
+        if Flag(code, message) not in self.flags:
+            self.flags.append(Flag(code, message))
+
+    def _enter(self, entry: Entry) -> float:
+        self.entries.append(entry)
+        return entry.value
