@@ -1,0 +1,86 @@
+"""Pandera contracts, derived from the tables' declarations."""
+
+from functools import cache
+from typing import NamedTuple
+
+import pandas as pd
+import pandera.pandas as pandera
+from pandera.errors import SchemaError, SchemaErrorReason, SchemaErrors
+
+from methodologies.errors import DataError
+from warehouse.tables.model import RowRule, Table
+from warehouse.tables.raw import RawTable
+
+NOT_BLANK = "must not be blank"
+
+
+class Breach(NamedTuple):
+    """`row` is the frame's index label, or None where the frame as a whole is at fault."""
+
+    row: int | None
+    column: str
+    rule: str
+
+
+class ContractError(DataError):
+    def __init__(self, table: Table, breaches: list[Breach]) -> None:
+        row, column, rule = breaches[0]
+        place = "" if row is None else f"row {row}, "
+        super().__init__(f"The {table.name} frame breaks its contract: {place}column {column}: {rule}.")
+        self.table = table
+        self.breaches = breaches
+
+
+@cache
+def contract(table: Table) -> pandera.DataFrameSchema:
+    columns = {
+        column.name: pandera.Column(
+            pd.ArrowDtype(column.type.arrow),
+            [pandera.Check(rule.holds, error=rule.text) for rule in column.rules],
+            nullable=column.nullable,
+            description=column.meaning,
+        )
+        for column in table.columns
+    }
+    return pandera.DataFrameSchema(
+        columns,
+        [_row_check(rule) for rule in table.row_rules],
+        # A file is validated in batches, so its keys are compared in SQL.
+        unique=None if isinstance(table, RawTable) else list(table.key) or None,
+        strict=True,
+        ordered=True,
+        name=table.name,
+    )
+
+
+def validated(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame, or a ContractError with the first breach of each broken rule, in row order."""
+    try:
+        contract(table).validate(frame, lazy=True, inplace=True)
+    except SchemaErrors as errors:
+        breaches = [_breach(table, error) for error in errors.schema_errors]
+        raise ContractError(table, sorted(breaches, key=lambda breach: breach.row or 0)) from None
+    return frame
+
+
+def _row_check(rule: RowRule) -> pandera.Check:
+    def holds(frame: pd.DataFrame) -> pd.Series:
+        return rule.holds(frame).fillna(True).astype(bool)
+
+    return pandera.Check(holds, error=rule.text, name=rule.column, ignore_na=False)
+
+
+def _breach(table: Table, error: SchemaError) -> Breach:
+    cases = error.failure_cases
+    row = int(cases["index"].min()) if isinstance(cases, pd.DataFrame) and "index" in cases else None
+    column = str(error.schema.name)
+    match error.reason_code:
+        case SchemaErrorReason.SERIES_CONTAINS_NULLS:
+            return Breach(row, column, NOT_BLANK)
+        case SchemaErrorReason.DUPLICATES:
+            return Breach(row, ", ".join(table.key), "must not repeat")
+        case SchemaErrorReason.DATAFRAME_CHECK:
+            is_row_rule = isinstance(error.schema, pandera.DataFrameSchema)
+            return Breach(row, error.check.name if is_row_rule else column, error.check.error)
+        case _:
+            return Breach(None, column, str(error))

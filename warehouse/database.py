@@ -1,0 +1,130 @@
+"""Opening the warehouse. DuckDB allows one writing process or several readers, so every use is brief."""
+
+import re
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Connection
+from filelock import FileLock
+
+from methodologies.errors import DataError
+from warehouse import migrations
+from warehouse.contracts import validated
+from warehouse.locks import Busy, wait_for
+from warehouse.tables.model import Row, Table, arrow_of
+
+__all__ = ["Connection", "Warehouse", "append", "insert", "query", "query_arrow", "release", "scratch_database"]
+
+Parameters = Sequence[object] | Mapping[str, object]
+
+_CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    # Without this a table name that is missing could be answered by a Python variable.
+    "python_enable_replacements": False,
+}
+# A file written by DuckDB 2 must stay readable by 1.5.
+_FILE_CONFIG = {**_CONFIG, "storage_compatibility_version": "v1.5.0"}
+
+_SCRATCH_MEMORY = "1GB"
+
+
+class Warehouse:
+    """The warehouse file, created or migrated on first use."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        if not path.exists():
+            self._create()
+        with self.reading() as connection:
+            is_current = migrations.stored_version(connection, str(path)) == migrations.format_version()
+        if not is_current:
+            with self.writing() as connection:
+                migrations.migrate(connection, str(path))
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self._open(self.path, read_only=True) as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction. Closing without a commit discards it."""
+        with self._open(self.path, read_only=False) as connection:
+            connection.begin()
+            yield connection
+            connection.commit()
+
+    def _create(self) -> None:
+        """Built aside and renamed, so that nobody finds a warehouse without its tables."""
+        with FileLock(self.path.with_suffix(".lock")), tempfile.TemporaryDirectory(dir=self.path.parent) as folder:
+            if not self.path.exists():
+                draft = Path(folder) / self.path.name
+                with self._open(draft, read_only=False) as connection:
+                    migrations.create(connection)
+                draft.rename(self.path)
+
+    @staticmethod
+    @contextmanager
+    def _open(path: Path, *, read_only: bool) -> Iterator[Connection]:
+        try:
+            with wait_for(f"the warehouse {path}", lambda: _connect(path, read_only)) as connection:
+                yield _prepared(connection)
+        except (duckdb.IOException, duckdb.TransactionException, duckdb.OutOfMemoryException) as error:
+            raise DataError(f"Cannot use the warehouse {path}: {error}") from None
+
+
+def _connect(path: Path, read_only: bool) -> Connection:
+    try:
+        return duckdb.connect(path, read_only=read_only, config=_FILE_CONFIG)
+    except duckdb.ConnectionException as error:
+        if "different configuration" in str(error):
+            raise Busy("another connection in this process") from None
+        raise
+    except duckdb.IOException as error:
+        if holder := re.search(r"(?:lock is held in|already open in)\s+(.*?\(PID \d+\))", str(error)):
+            raise Busy(holder[1]) from None
+        if "Could not set lock" in str(error):
+            raise Busy("another process") from None
+        raise
+
+
+def _prepared(connection: Connection) -> Connection:
+    connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+    return connection
+
+
+@contextmanager
+def scratch_database(folder: Path) -> Iterator[Connection]:
+    """For work outside the warehouse's lock. Beyond its memory it spills into `folder`."""
+    config = {**_CONFIG, "temp_directory": str(folder / "spill"), "memory_limit": _SCRATCH_MEMORY}
+    with duckdb.connect(config=config) as connection:
+        yield _prepared(connection)
+
+
+def query(connection: Connection, sql: str, parameters: Parameters = ()) -> list[Row]:
+    rows: list[Row] = query_arrow(connection, sql, parameters).to_pylist()
+    return rows
+
+
+def query_arrow(connection: Connection, sql: str, parameters: Parameters = ()) -> pa.Table:
+    return connection.sql(sql, params=parameters or None).to_arrow_table()
+
+
+def append(connection: Connection, table: Table, rows: Sequence[Row]) -> None:
+    insert(connection, table.name, validated(table, table.frame(rows)))
+
+
+def insert(connection: Connection, name: str, frame: pd.DataFrame) -> None:
+    connection.register("incoming", arrow_of(frame))
+    connection.execute(f"INSERT INTO {name} BY NAME SELECT * FROM incoming")
+    connection.unregister("incoming")
+
+
+def release() -> str:
+    return version("rollbook")

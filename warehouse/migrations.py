@@ -1,0 +1,49 @@
+"""The warehouse's format version, and the way from every earlier one to it."""
+
+from collections.abc import Callable
+
+from duckdb import CatalogException, DuckDBPyConnection
+
+from methodologies.errors import DataError
+from warehouse import schema
+
+# MIGRATIONS[n] takes format n + 1 to format n + 2. Write each as literal SQL: the declarations move on.
+MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = []
+
+
+def format_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def create(connection: DuckDBPyConnection) -> None:
+    for statement in (*schema.tables(), *schema.views()):
+        connection.execute(statement)
+    connection.execute("INSERT INTO settings VALUES ('format_version', ?)", [str(format_version())])
+
+
+def stored_version(connection: DuckDBPyConnection, name: str) -> int:
+    try:
+        row = connection.execute("SELECT value FROM settings WHERE name = 'format_version'").fetchone()
+    except CatalogException:
+        row = None
+    if row is None:
+        raise DataError(f"{name} is a DuckDB file, but not a rollbook warehouse. Choose another home.")
+    version = int(row[0])
+    if version > format_version():
+        raise DataError(
+            f"{name} has format version {version}, and this release reads up to {format_version()}. "
+            "Upgrade rollbook to open it."
+        )
+    return version
+
+
+def migrate(connection: DuckDBPyConnection, name: str) -> None:
+    """Call within a transaction, so that a failure leaves the old format whole."""
+    pending = MIGRATIONS[stored_version(connection, name) - 1 :]
+    if not pending:
+        return
+    for migration in pending:
+        migration(connection)
+    for statement in schema.views():
+        connection.execute(statement)
+    connection.execute("UPDATE settings SET value = ? WHERE name = 'format_version'", [str(format_version())])

@@ -1,0 +1,66 @@
+"""The records of what was loaded and calculated, and when."""
+
+from warehouse.tables.model import Column, Table, Type
+from warehouse.tables.rules import IS_SYMBOL, IS_TICKER, day, integer, one_of, text
+
+TICKER = text("ticker", "The index", IS_TICKER)
+VERSION = integer("version", "Counts the writes of one index's stage, from 1")
+_LOAD_ID = integer("load_id", "Counts the loads, from 1")
+_RELEASE = text("release", "The release of rollbook that wrote it")
+
+SETTINGS = Table(
+    "settings",
+    "Facts about the warehouse: `format_version`, and `simulated` in a demo home.",
+    (text("name", "The setting"), text("value", "Its value")),
+    key=("name",),
+)
+
+LOADS = Table(
+    "loads",
+    "One row for each file loaded.",
+    (
+        _LOAD_ID,
+        text("path", "The file's absolute path"),
+        text("sha256", "The hash of the file as it lay on disk"),
+        text("layout", "The layout that it was read as"),
+        text("options", "JSON: what the command line supplied for columns that the file lacks"),
+        integer("rows", "Rows stored"),
+        Column("loaded_at", Type.TIME, "When it was stored"),
+        _RELEASE,
+    ),
+    key=("load_id",),
+)
+
+COVERAGE = Table(
+    "coverage",
+    "What each load holds, by table and symbol.",
+    (
+        _LOAD_ID,
+        text("raw_table", "The raw table"),
+        text("symbol", "The series or option root", IS_SYMBOL),
+        day("first_date", "Its first date in the file"),
+        day("last_date", "Its last date in the file"),
+        integer("rows", "Its rows in the file"),
+    ),
+    key=("load_id", "raw_table", "symbol"),
+)
+
+VERSIONS = Table(
+    "versions",
+    "One row for each write of a stage. It replaces all of that stage's days from `first_date` on.",
+    (
+        TICKER,
+        text("stage", "The stage", one_of("marks", "levels", "published")),
+        VERSION,
+        day("first_date", "The first day replaced; after `last_date` if no row was written"),
+        day("last_date", "The stage's last day after this write", nullable=True),
+        integer("source", "What it was made from: the newest load, the marks' version or the levels' version"),
+        text("fingerprint", "A hash of the rules, calendar and code revision in force"),
+        text("definition", "JSON: the resolved definition"),
+        Column("created_at", Type.TIME, "When it was written"),
+        _RELEASE,
+    ),
+    key=("ticker", "stage", "version"),
+)
+
+LEDGER_TABLES = {table.name: table for table in (SETTINGS, LOADS, COVERAGE, VERSIONS)}

@@ -1,0 +1,106 @@
+"""What a table's declaration consists of."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+Row = dict[str, Any]
+
+
+class Type(Enum):
+    """The value is the SQL type."""
+
+    DATE = "DATE"
+    TIME = "TIMESTAMPTZ"
+    TEXT = "VARCHAR"
+    NUMBER = "DOUBLE"
+    INTEGER = "BIGINT"
+
+    @property
+    def arrow(self) -> pa.DataType:
+        return _ARROW_TYPES[self]
+
+
+_ARROW_TYPES = {
+    Type.DATE: pa.date32(),
+    Type.TIME: pa.timestamp("us", "UTC"),
+    Type.TEXT: pa.string(),
+    Type.NUMBER: pa.float64(),
+    Type.INTEGER: pa.int64(),
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A condition on a column, worded to follow the column's name. Blank values are not tested."""
+
+    text: str
+    holds: Callable[[pd.Series], pd.Series]
+
+
+@dataclass(frozen=True)
+class RowRule:
+    """A condition across a row's columns, blamed on `column`."""
+
+    column: str
+    text: str
+    holds: Callable[[pd.DataFrame], pd.Series]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: Type
+    meaning: str
+    rules: tuple[Rule, ...] = ()
+    nullable: bool = False
+
+    @property
+    def sql(self) -> str:
+        return f'"{self.name}"'
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...]
+    row_rules: tuple[RowRule, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def arrow(self) -> pa.Schema:
+        return pa.schema([(column.name, column.type.arrow) for column in self.columns])
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.names.index(name)]
+
+    def frame(self, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+        return self.frame_of(pa.Table.from_pylist(list(rows), self.arrow))
+
+    def frame_of(self, data: pa.Table | pa.RecordBatch) -> pd.DataFrame:
+        """Arrow-backed, so that dates stay dates and a blank stays a blank."""
+        frame: pd.DataFrame = data.select(self.names).cast(self.arrow).to_pandas(types_mapper=pd.ArrowDtype)
+        return frame
+
+
+def arrow_of(frame: pd.DataFrame) -> pa.Table:
+    return pa.Table.from_pandas(frame, preserve_index=False)
+
+
+def rows_of(frame: pd.DataFrame) -> list[Row]:
+    rows: list[Row] = arrow_of(frame).to_pylist()
+    return rows
+
+
+def quoted(names: Iterable[str]) -> str:
+    """A SQL list of declared column names. Never pass it text from a user or a file."""
+    return ", ".join(f'"{name}"' for name in names)

@@ -1,0 +1,118 @@
+"""The five raw tables, in their native layouts."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from warehouse.tables.model import Column, RowRule, Table, Type
+from warehouse.tables.rules import IS_SYMBOL, NOT_NEGATIVE, POSITIVE, day, integer, number, one_of, option_terms, text
+
+LOAD_ID = integer("load_id", "The load that the value came from")
+LINE = integer("line", "Its line in that file, or its row in a Parquet file")
+
+_DATE = day("date", "The trading day")
+_TIME = Column("time", Type.TIME, "When it was reported")
+_TICK_DATE = day("date", "The New York date of `time`")
+_SYMBOL = text("symbol", "The series' symbol", IS_SYMBOL)
+_CONTRACT = (text("root", "The option root, such as NDXP", IS_SYMBOL), *option_terms())
+_CONTRACT_KEY = tuple(column.name for column in _CONTRACT)
+_SIDES = (
+    number("bid", "The best bid", NOT_NEGATIVE, nullable=True),
+    number("ask", "The best ask", NOT_NEGATIVE, nullable=True),
+)
+
+
+def _weekday(frame: pd.DataFrame) -> pd.Series:
+    weekday: pd.Series = frame["expiry"].dt.dayofweek
+    return weekday < 5
+
+
+_EXPIRY_RULES = (
+    RowRule("expiry", "must not lie before the quote's date", lambda frame: frame["expiry"] >= frame["date"]),
+    RowRule("expiry", "must not be a Sunday", _weekday),  # the reader has moved Saturdays
+)
+
+
+@dataclass(frozen=True)
+class RawTable(Table):
+    # Columns that a file may leave out.
+    optional: tuple[str, ...] = ()
+
+    @property
+    def is_ticks(self) -> bool:
+        """Ticks may repeat a key: equal timestamps keep their order in the file."""
+        return "time" in self.key
+
+    @property
+    def native(self) -> list[Column]:
+        """The columns of a file. A tick's date is derived."""
+        return [column for column in self.columns if column != _TICK_DATE]
+
+    @property
+    def symbol_column(self) -> str:
+        return "root" if "root" in self.key else "symbol"
+
+    @property
+    def stored(self) -> Table:
+        return replace(self, name=f"raw_{self.name}", columns=(*self.columns, LOAD_ID, LINE))
+
+
+SERIES = RawTable(
+    "series",
+    "Daily values: index levels, prices, rates and yields (in percent), FX, settlement values, dividend points.",
+    (
+        _DATE,
+        _SYMBOL,
+        number("close", "The closing value"),
+        number("open", "The opening value", nullable=True),
+        number("high", "The day's high", nullable=True),
+        number("low", "The day's low", nullable=True),
+    ),
+    key=("date", "symbol"),
+    row_rules=(RowRule("high", "must not be below low", lambda frame: frame["high"] >= frame["low"]),),
+    optional=("open", "high", "low"),
+)
+
+OPTION_QUOTES = RawTable(
+    "option_quotes",
+    "Closing option quotes.",
+    (
+        _DATE,
+        *_CONTRACT,
+        *_SIDES,
+        number("settle", "The exchange's settlement price", NOT_NEGATIVE, nullable=True),
+        number("vwap", "The closing volume-weighted average price", NOT_NEGATIVE, nullable=True),
+    ),
+    key=("date", *_CONTRACT_KEY),
+    row_rules=_EXPIRY_RULES,
+    optional=("settle", "vwap"),
+)
+
+SERIES_TICKS = RawTable(
+    "series_ticks",
+    "Intraday values of a series.",
+    (_TIME, _SYMBOL, number("value", "The reported value"), _TICK_DATE),
+    key=("time", "symbol"),
+)
+
+OPTION_TICKS = RawTable(
+    "option_ticks",
+    "Intraday option quotes.",
+    (_TIME, *_CONTRACT, *_SIDES, _TICK_DATE),
+    key=("time", *_CONTRACT_KEY),
+    row_rules=_EXPIRY_RULES,
+)
+
+CORPORATE_ACTIONS = RawTable(
+    "corporate_actions",
+    "Dividends and splits.",
+    (
+        day("date", "The ex-date"),
+        _SYMBOL,
+        text("kind", "The kind of action", one_of("dividend", "special_dividend", "split")),
+        number("value", "Cash per share, or new shares per old share (2 for two-for-one)", POSITIVE),
+    ),
+    key=("date", "symbol", "kind"),
+)
+
+RAW_TABLES = {table.name: table for table in (SERIES, OPTION_QUOTES, SERIES_TICKS, OPTION_TICKS, CORPORATE_ACTIONS)}

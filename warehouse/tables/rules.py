@@ -1,0 +1,45 @@
+"""Rules and columns that several tables share."""
+
+import math
+from datetime import date
+
+from methodologies.names import SYMBOL_PATTERN, SYMBOL_RULE, TICKER_PATTERN, TICKER_RULE
+from warehouse.tables.model import Column, Rule, Type
+
+
+def one_of(*words: str) -> Rule:
+    return Rule(f"must be {', '.join(words[:-1])} or {words[-1]}", lambda values: values.isin(words))
+
+
+FINITE = Rule("must be a finite number", lambda values: values.abs() < math.inf)
+POSITIVE = Rule("must be above 0", lambda values: values > 0)
+NOT_NEGATIVE = Rule("must not be negative", lambda values: values >= 0)
+PLAUSIBLE_DATE = Rule(
+    "must lie in the years 1800 to 2199", lambda values: values.between(date(1800, 1, 1), date(2199, 12, 31))
+)
+IS_SYMBOL = Rule(SYMBOL_RULE, lambda values: values.str.fullmatch(SYMBOL_PATTERN))
+IS_TICKER = Rule(TICKER_RULE, lambda values: values.str.fullmatch(TICKER_PATTERN))
+
+
+def number(name: str, meaning: str, *rules: Rule, nullable: bool = False) -> Column:
+    return Column(name, Type.NUMBER, meaning, (FINITE, *rules), nullable)
+
+
+def day(name: str, meaning: str, *, nullable: bool = False) -> Column:
+    return Column(name, Type.DATE, meaning, (PLAUSIBLE_DATE,), nullable)
+
+
+def text(name: str, meaning: str, *rules: Rule, nullable: bool = False) -> Column:
+    return Column(name, Type.TEXT, meaning, rules, nullable)
+
+
+def integer(name: str, meaning: str, *, nullable: bool = False) -> Column:
+    return Column(name, Type.INTEGER, meaning, (NOT_NEGATIVE,), nullable)
+
+
+def option_terms(*, nullable: bool = False) -> tuple[Column, ...]:
+    return (
+        day("expiry", "The option's last trading day", nullable=nullable),
+        number("strike", "The option's strike", POSITIVE, nullable=nullable),
+        text("right", "C for a call, P for a put", one_of("C", "P"), nullable=nullable),
+    )
