@@ -1,0 +1,1 @@
+"""The stages, and the command line and Dagster assets made from them."""

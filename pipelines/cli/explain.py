@@ -1,0 +1,74 @@
+"""`rollbook explain`."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import PurePath
+from typing import Any
+
+from methodologies.calendars import iso_date
+from methodologies.formatting import plain
+from pipelines.cli.arguments import parsed
+from pipelines.cli.output import SIMULATED, say, say_table, warn
+from pipelines.explanation import explain
+from pipelines.home import Home
+from pipelines.index import Index
+from warehouse.tables.model import Row
+
+_ORIGINS = {"parameter": "from the definition", "previous": "from the previous day"}
+
+
+def explain_command(home: Home, ticker: str, day: str, *, as_json: bool) -> None:
+    explanation = explain(Index.named(home, ticker), parsed("DATE", day, iso_date))
+    if as_json:
+        print(json.dumps(explanation, indent=2, default=lambda moment: moment.isoformat()))
+    else:
+        _print(explanation)
+    if explanation["out_of_date"]:
+        warn("This level is out of date: its inputs or rules have changed. `rollbook run` recalculates it.")
+
+
+def _print(day: dict[str, Any]) -> None:
+    if day["simulated"]:
+        say(SIMULATED, "yellow")
+    say(f"{day['ticker']} on {day['date']}: {day['published_level']}", "bold")
+    say(day["name"])
+    say(f"Version {day['version']}, calculated {_moment(day['calculated_at'])}. Not an official level.")
+
+    say(f"\nTerms, with [sections] of the {day['rulebook']}", "bold")
+    width = max(len(term["symbol"]) for term in day["terms"] if " " not in term["symbol"])
+    for term in day["terms"]:
+        say(f"  {term['symbol']:<{width}} = {plain(term['value'])}", "cyan")
+        for line in _notes(term):
+            say(f"  {'':<{width}}   {line}")
+
+    _print_rows("Trades", day["rolls"], ["action", "instrument", "units", "price", "amount"])
+    _print_rows("Holdings", day["holdings"], ["instrument", "units", "price", "value"])
+    _print_rows("Flags", day["flags"], ["code", "message"])
+    say("\nSource files", "bold")
+    for source in day["sources"]:
+        say(f"  {source['file']}")
+        say(f"    load {source['load_id']}, {_moment(source['loaded_at'])}, SHA-256 {source['sha256'][:16]}...")
+
+
+def _notes(term: Row) -> list[str]:
+    detail = f" ({term['detail']})" if term["detail"] else ""
+    notes = [f"{term['meaning']} [{term['reference']}]"]
+    if source := term["source"]:
+        notes.append(f"{source['field']} of {source['instrument']} on {source['observed']}{detail}")
+        notes.append(f"from {PurePath(source['file']).name}, line {source['line']} (load {source['load_id']})")
+    elif term["formula"]:
+        notes.append(f"= {term['formula']}{detail}")
+    elif term["role"] in _ORIGINS:
+        notes.append(f"{_ORIGINS[term['role']]}{detail}")
+    return notes
+
+
+def _print_rows(title: str, rows: list[Row], columns: list[str]) -> None:
+    say(f"\n{title}" if rows else f"\n{title}: none", "bold")
+    if rows:
+        cells = [[plain(row[name]) if isinstance(row[name], float) else row[name] for name in columns] for row in rows]
+        say_table(columns, cells, indent="  ")
+
+
+def _moment(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"

@@ -1,0 +1,88 @@
+"""Printing. Results go to standard output; complaints and progress go to standard error."""
+
+import logging
+import re
+import shlex
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from pipelines.home import Home
+from pipelines.settings import home_path
+
+SIMULATED = "SIMULATED: this home holds a made-up market. None of these numbers is real."
+
+# File names and cells are users' text: no markup is read in them, and no line is folded.
+_out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+_err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    _out.print(_printable(text), style=style)
+
+
+def warn(text: str) -> None:
+    _err.print(_printable(text), style="yellow")
+
+
+def complain(text: str) -> None:
+    _err.print(_printable(text), style="red")
+
+
+def say_if_simulated(home: Home) -> None:
+    if home.is_simulated():
+        say(SIMULATED, "yellow")
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], indent: str = "") -> None:
+    """Columns are never cut to fit the terminal: a shortened number would be a wrong one."""
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = (cell.ljust(width) for cell, width in zip(line, widths, strict=True))
+        say(indent + "  ".join(cells).rstrip(), "bold" if line is header else None)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def shown(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def command_for(home: Home) -> str:
+    """How to call rollbook on this home from here, also when it is not on the PATH."""
+    program = Path(sys.argv[0])
+    on_path = shutil.which("rollbook")
+    name = "rollbook" if on_path and Path(on_path).resolve() == program.resolve() else shown(program.absolute())
+    return shlex.join([name] if home.path == home_path() else [name, "--home", shown(home.path)])
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share done. Draws on a terminal only."""
+    label_column = TextColumn("{task.description}", markup=False)
+    columns = (SpinnerColumn(), label_column, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=_err, transient=True, disable=not _err.is_terminal) as progress:
+        task = progress.add_task(_printable(label), total=None)
+        yield lambda share: progress.update(task, total=1, completed=share)
+
+
+def show_log() -> None:
+    logging.getLogger("rollbook").handlers = [_Warnings()]
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+def _printable(text: str) -> str:
+    """Control characters could drive the terminal, and a name's undecodable bytes cannot be printed."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", lambda found: ascii(found[0])[1:-1], text)

@@ -1,0 +1,21 @@
+"""`rollbook ui`."""
+
+from pipelines.cli.output import say, say_if_simulated, shown, warn
+from pipelines.home import Home
+from pipelines.server import LOOPBACK, check_port, serve
+from pipelines.settings import DEFAULT_DEMO_HOME
+from warehouse.inventory import newest_load
+
+
+def ui_command(home: Home, port: int) -> None:
+    check_port(port)
+    say_if_simulated(home)
+    for error in home.catalog().broken.values():
+        warn(f"A definition is wrong, and its index is left out: {error}")
+    with home.warehouse.reading() as connection:
+        is_empty = not newest_load(connection)
+    if is_empty:
+        warn(f"This home has no data yet. After `rollbook demo`, try `rollbook --home {DEFAULT_DEMO_HOME} ui`.")
+    say(f"Starting Dagster on {shown(home.path)}. In a few seconds, open http://{LOOPBACK}:{port}/asset-groups")
+    say("Press Ctrl-C to stop.")
+    serve(home, port)

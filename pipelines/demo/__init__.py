@@ -1,0 +1,1 @@
+"""A simulated market, and a home filled from it."""

@@ -1,0 +1,53 @@
+"""Filling a home with the simulated market, through the same door as real files."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from methodologies.errors import UsageError
+from pipelines.atomic import replace_file
+from pipelines.demo import market
+from pipelines.home import Home, shipped_catalog
+from pipelines.index import Index
+from pipelines.settings import DEFAULT_DEMO_HOME
+from warehouse.database import append
+from warehouse.inventory import newest_load
+from warehouse.loads import load_file
+from warehouse.tables.ledger import SETTINGS
+from warehouse.tables.model import Row
+
+
+def fill_home(home: Home) -> list[Index]:
+    """Returns the shipped indices, moved to the simulated market's base date."""
+    if not home.is_simulated():
+        _claim(home)
+
+    sessions = market.simulate()
+    _load(home, home.inbox / "simulated_series.csv", market.series_rows(sessions))
+    _load(home, home.inbox / "simulated_option_quotes.csv", market.quote_rows(sessions))
+
+    shipped = shipped_catalog().definitions
+    for ticker, definition in shipped.items():
+        name = f"{definition.rules.name} (simulated)"
+        keys = {"ticker": ticker, "name": name, "extends": ticker, "base_date": market.BASE_DATE}
+        replace_file(home.definitions / f"{ticker}.yaml", yaml.safe_dump(keys, sort_keys=False).encode())
+    catalog = home.catalog()
+    return [Index(home, catalog.get(ticker)) for ticker in sorted(shipped)]
+
+
+def _claim(home: Home) -> None:
+    has_files = any(any(folder.iterdir()) for folder in (home.definitions, home.inbox, home.published))
+    with home.warehouse.writing() as connection:
+        if has_files or newest_load(connection):
+            raise UsageError(
+                f"{home.path} holds real data or definitions, so the demo will not write there. "
+                f"Give it a new folder: rollbook --home {DEFAULT_DEMO_HOME} demo"
+            )
+        append(connection, SETTINGS, [{"name": "simulated", "value": "true"}])
+
+
+def _load(home: Home, path: Path, rows: Iterable[Row]) -> None:
+    replace_file(path, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n").encode())
+    load_file(home.warehouse, path, {}, simulated=True)

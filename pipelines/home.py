@@ -1,0 +1,65 @@
+"""A home: the one folder that holds a warehouse and all that goes with it."""
+
+from collections.abc import Iterable
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from pathlib import Path
+
+from methodologies.catalog import Catalog, build_catalog
+from methodologies.errors import UsageError
+from pipelines.atomic import replace_file
+from warehouse.database import Warehouse
+from warehouse.inventory import is_simulated
+
+DAGSTER_SETTINGS = """\
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+concurrency:
+  runs:
+    max_concurrent_runs: 4
+"""
+
+
+class Home:
+    """Made on first use."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.resolve()
+        self.inbox = self.path / "inbox"
+        self.definitions = self.path / "definitions"
+        self.published = self.path / "published"
+        self.dagster = self.path / "dagster"
+        self.locks = self.path / "locks"
+        try:
+            for folder in (self.inbox, self.definitions, self.published, self.dagster, self.locks):
+                folder.mkdir(parents=True, exist_ok=True)
+            if not (self.dagster / "dagster.yaml").exists():
+                replace_file(self.dagster / "dagster.yaml", DAGSTER_SETTINGS.encode())
+            self.warehouse = Warehouse(self.path / "warehouse.duckdb")
+        except OSError as error:
+            raise UsageError(f"Cannot use {self.path} as a home: {error.strerror}.") from None
+
+    def is_simulated(self) -> bool:
+        with self.warehouse.reading() as connection:
+            return is_simulated(connection)
+
+    def catalog(self) -> Catalog:
+        """The shipped definitions and this home's, read anew."""
+        return build_catalog(_definition_files(self.definitions.iterdir()), shipped_catalog())
+
+
+def shipped_catalog() -> Catalog:
+    return build_catalog(_definition_files((files("methodologies") / "definitions").iterdir()))
+
+
+def _definition_files(paths: Iterable[Traversable]) -> dict[str, bytes | OSError]:
+    contents: dict[str, bytes | OSError] = {}
+    for path in paths:
+        if path.name.lower().endswith((".yaml", ".yml")) and not path.name.startswith("."):
+            try:
+                contents[str(path)] = path.read_bytes()
+            except OSError as error:
+                contents[str(path)] = error
+    return contents

@@ -1,0 +1,38 @@
+"""Finding the files that `load` was pointed at."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from methodologies.errors import UsageError
+
+_DOCUMENT_SUFFIXES = {".md", ".pdf", ".html", ".yaml", ".yml"}
+
+
+def find_files(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
+    """The files to load, in order, and the documents in folders that were passed over."""
+    files: list[Path] = []
+    documents: list[Path] = []
+    for path in paths:
+        if path.is_dir():
+            for file in _visible_files(path):
+                (documents if file.suffix.lower() in _DOCUMENT_SUFFIXES else files).append(file)
+        elif path.is_file():
+            files.append(path)
+        else:
+            raise UsageError(f"{path} {'is not a regular file' if path.exists() else 'does not exist'}.")
+    return files, documents
+
+
+def _visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[Path]:
+    """In name order. `above` guards against a link back to a folder that contains this one."""
+    if folder.resolve() in above:
+        return []
+    files = []
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith("."):
+            continue
+        if path.is_dir():
+            files += _visible_files(path, above | {folder.resolve()})
+        elif path.is_file() or not path.exists():  # a broken link is refused by name, not passed over
+            files.append(path)
+    return files

@@ -1,0 +1,59 @@
+"""One index's four assets, made from its definition."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from pipelines.index import Index
+from pipelines.orchestration.metadata import CHECK_NAME, escaped, table_metadata
+from pipelines.orchestration.raw_assets import raw_key
+from pipelines.orchestration.steps import STAGE_ASSETS, TABLES, asset_key, run_stage
+from pipelines.stages.advance import Stage
+
+_PREVIOUS_DAY = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
+
+_PUBLISHED = "The CSV files of levels, holdings and rolls, each replaced atomically."
+
+
+def index_assets(
+    index: Index, days: dg.TimeWindowPartitionsDefinition, *, simulated: bool
+) -> list[dg.AssetsDefinition]:
+    marks, rolls, levels = (asset_key(index, name) for name in ("marks", "rolls", "levels"))
+    # Dagster refuses rolls on yesterday's levels as a cycle, and an edge from marks to levels breaks backfills.
+    upstream: dict[str, list[dg.AssetKey | dg.AssetDep]] = {
+        "marks": [raw_key(table) for table in sorted({feed.table for feed in index.feeds})],
+        "rolls": [marks, dg.AssetDep(rolls, partition_mapping=_PREVIOUS_DAY)],
+        "levels": [rolls, dg.AssetDep(levels, partition_mapping=_PREVIOUS_DAY)],
+        "published": [levels],
+    }
+
+    def spec(name: str) -> dg.AssetSpec:
+        meaning = _PUBLISHED if name == "published" else TABLES[name].meaning
+        return dg.AssetSpec(
+            asset_key(index, name),
+            deps=upstream[name],
+            description=f"{'Simulated. ' if simulated else ''}{meaning}\n\nIndex: {escaped(index.rules.name)}",
+            group_name=index.ticker,
+            kinds={"csv" if name == "published" else "duckdb"},
+            metadata=table_metadata(TABLES[name]),
+            partitions_def=days,
+        )
+
+    return [_stage_asset(index, stage, [spec(name) for name in names]) for stage, names in STAGE_ASSETS.items()]
+
+
+def _stage_asset(index: Index, stage: Stage, specs: list[dg.AssetSpec]) -> dg.AssetsDefinition:
+    # Partitioned checks do not work in a ranged run, so each reports once a run.
+    check = "The Pandera contract, on the stored rows of the run's days."
+
+    @dg.multi_asset(
+        name=f"{stage}_of_{index.ticker}",
+        specs=specs,
+        check_specs=[dg.AssetCheckSpec(CHECK_NAME, asset=spec.key, description=check) for spec in specs],
+        backfill_policy=dg.BackfillPolicy.single_run(),
+    )
+    def stage_asset(context: dg.AssetExecutionContext) -> Iterator[Any]:
+        yield from run_stage(context, index.home, index.ticker, stage)
+
+    return stage_asset

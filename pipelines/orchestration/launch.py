@@ -1,0 +1,56 @@
+"""Running an index's job in this process, on the home's Dagster instance."""
+
+import logging
+from collections.abc import Callable, Sequence
+from datetime import date
+
+import dagster as dg
+
+from methodologies.errors import DataError
+from pipelines.index import Index
+from pipelines.orchestration.instance import open_instance
+from pipelines.orchestration.location import build_job
+from pipelines.orchestration.steps import TABLES
+
+_FAILURE = f"{dg.Failure.__module__}.Failure: "
+
+
+def materialise(index: Index, days: Sequence[date], on_progress: Callable[[float], None], *, expect_stop: bool) -> None:
+    """One run for all of `days`. A failure is raised unless it is the stop that the caller will report."""
+    counter = _MaterialisationCounter(len(days) * len(TABLES), on_progress)
+
+    @dg.logger
+    def progress(_: dg.InitLoggerContext) -> logging.Logger:
+        logger = logging.Logger("progress")
+        logger.addHandler(counter)
+        return logger
+
+    with open_instance(index.home) as instance:
+        result = build_job(index, loggers={"progress": progress}).execute_in_process(
+            run_config={"loggers": {"progress": {}}},
+            instance=instance,
+            tags={
+                "dagster/asset_partition_range_start": days[0].isoformat(),
+                "dagster/asset_partition_range_end": days[-1].isoformat(),
+            },
+            raise_on_error=False,
+        )
+    if result.success:
+        return
+    errors = [event.step_failure_data.error for event in result.get_step_failure_events()]
+    causes = [(error.cause or error).message.strip().removeprefix(_FAILURE) for error in errors if error]
+    if not (expect_stop and causes and causes[0].startswith(f"{index.ticker} stopped on ")):
+        raise DataError(f"Dagster run {result.run_id} failed: {' '.join(causes) or 'it was interrupted.'}")
+
+
+class _MaterialisationCounter(logging.Handler):
+    def __init__(self, total: int, on_progress: Callable[[float], None]) -> None:
+        super().__init__()
+        self.total = total
+        self.done = 0
+        self.on_progress = on_progress
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if " - ASSET_MATERIALIZATION - " in record.getMessage():
+            self.done += 1
+            self.on_progress(min(1.0, self.done / self.total))

@@ -1,0 +1,94 @@
+"""What Dagster shows for a table, and for one index day."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dagster as dg
+
+from methodologies.formatting import plain
+from pipelines.index import Index
+from pipelines.records import DayRecord, MarksRecord
+from pipelines.stages.published import published_path
+from warehouse.tables.model import Row, Table
+
+Metadata = dict[str, Any]
+
+CHECK_NAME = "contract"
+
+
+def table_metadata(table: Table) -> Metadata:
+    columns = [
+        dg.TableColumn(
+            column.name,
+            column.type.value,
+            column.meaning,
+            dg.TableColumnConstraints(nullable=column.nullable, other=[rule.text for rule in column.rules]),
+        )
+        for column in table.columns
+    ]
+    return {"dagster/column_schema": dg.TableSchema(columns)}
+
+
+def marks_metadata(record: MarksRecord) -> Metadata:
+    return {
+        "marks": _table(record.marks, ["symbol", "expiry", "strike", "field", "observed", "value", "flag"]),
+        "source_files": _source_files(record.sources),
+    }
+
+
+def rolls_metadata(record: DayRecord) -> Metadata:
+    metadata = {"roll_date": bool(record.rolls), **_position(record), "flags": _flags(record)}
+    if record.rolls:
+        metadata["trades"] = _table(record.rolls, ["action", "instrument", "units", "price", "amount"])
+    return metadata
+
+
+def levels_metadata(index: Index, record: DayRecord) -> Metadata:
+    return {
+        "level": record.level,
+        **_position(record),
+        "flags": _flags(record),
+        "source_files": _source_files(record.sources),
+        "holdings": _table(record.holdings, ["instrument", "units", "price", "value"]),
+        "terms": _table(record.terms, ["symbol", "value", "meaning", "formula"]),
+        "explain": f"rollbook explain {index.ticker} {record.date}",
+    }
+
+
+def published_metadata(index: Index, record: DayRecord) -> Metadata:
+    file = dg.MetadataValue.path(str(published_path(index)))
+    return {"published_level": record.published_level, "flags": _flags(record), "file": file}
+
+
+def code_block(text: str) -> str:
+    """Markdown that shows a user's text as it is."""
+    return "\n".join(f"    {line}" for line in text.encode(errors="replace").decode().splitlines())
+
+
+def escaped(text: str) -> str:
+    """A user's words for one line of Markdown."""
+    return re.sub(r"([\\`*_\[\]<>&!#|~@]|:(?=//))", r"\\\1", " ".join(text.split()))
+
+
+def _position(record: DayRecord) -> Metadata:
+    option = next((holding for holding in record.holdings if holding["expiry"]), None)
+    return {"contract": option["instrument"], "units": option["units"]} if option else {}
+
+
+def _flags(record: DayRecord) -> str:
+    return "; ".join(f"{flag['code']}: {flag['message']}" for flag in record.flags) or "none"
+
+
+def _source_files(sources: Mapping[int, Row]) -> str:
+    return ", ".join(load["path"] for load in sources.values()) or "none"
+
+
+def _table(rows: Sequence[Row], columns: Sequence[str]) -> dg.MetadataValue[Any]:
+    def cell(value: object) -> str:
+        return plain(value) if isinstance(value, float) else str(value or "")
+
+    return dg.MetadataValue.table(
+        [dg.TableRecord({name: cell(row[name]) for name in columns}) for row in rows],
+        dg.TableSchema([dg.TableColumn(name) for name in columns]),
+    )

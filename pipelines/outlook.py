@@ -1,0 +1,84 @@
+"""How far an index can go with what is loaded, and what holds it up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from methodologies.calendars import today
+from methodologies.inputs import Feed, MissingInput
+from pipelines.index import Index
+from pipelines.stages.advance import preview
+from pipelines.stages.levels import FutureDay, Stopped
+from pipelines.stages.updates import Update
+from warehouse import results
+from warehouse.inventory import Span
+from warehouse.tables.results import LEVELS
+
+
+@dataclass(frozen=True)
+class Outlook:
+    # What a run would publish, against what is published.
+    publication: Update
+    # The last level after that run.
+    last_level: date | None
+    # A stop that is a fault: a gap in the inputs, or a day that was asked for.
+    stopped: Stopped | None
+    # A stop that only means that the next inputs have not arrived.
+    waiting: Stopped | None
+    # The days that the run must cover, the failing one included.
+    days: tuple[date, ...]
+
+
+def look_ahead(index: Index, to: date | None = None) -> Outlook:
+    """Without `to`, as far as the inputs reach."""
+    spans, base_date = index.loaded_spans(), index.rules.base_date
+    limit = to or max(reach(spans), base_date)
+    # One day beyond the inputs shows what the index waits for.
+    outcome = preview(index, to or index.calendar.after(min(limit, max(today(), base_date))))
+    publication, stop = outcome.updates["published"], outcome.stopped
+
+    stored_last = outcome.updates["levels"].previous_last_date or date.min
+    last_level = publication.last_date and min(publication.last_date, max(limit, stored_last))
+    is_waiting = (
+        stop is not None
+        and to is None
+        and stop.day > max(base_date, stored_last)
+        and (stop.day > limit or _has_not_arrived(stop, spans))
+    )
+
+    first, last = publication.changed_from or date.max, last_level or date.min
+    if stop and not is_waiting and not isinstance(stop.cause, FutureDay):
+        first, last = min(first, stop.day), max(stop.day, stored_last)
+    days = index.calendar.between(max(first, base_date), last)
+    return Outlook(publication, last_level, None if is_waiting else stop, stop if is_waiting else None, days)
+
+
+def reach(spans: Mapping[Feed, Span]) -> date:
+    """The last day with inputs. An index with options needs their quotes on every day."""
+    quotes = [span for feed, span in spans.items() if feed.table == "option_quotes"]
+    return max((span.last for span in quotes or spans.values()), default=date.min)
+
+
+def absent_inputs(index: Index) -> str | None:
+    """Why an index that has never had a level cannot start in this home, or None if it can be tried."""
+    with index.home.warehouse.reading() as connection:
+        if results.newest_version(connection, index.ticker, LEVELS.stage):
+            return None
+    spans = index.loaded_spans()
+    if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
+        return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
+    stop = preview(index, index.rules.base_date).stopped
+    if stop and isinstance(stop.cause, FutureDay):
+        return f"its base date, {stop.day}, lies in the future"
+    if stop and isinstance(stop.cause, MissingInput):
+        feed, on = stop.cause.feed, stop.cause.on
+        if not spans[feed].first <= on <= spans[feed].last:
+            return f"its base date needs {feed} for {on}, and the home has {spans[feed].first} to {spans[feed].last}"
+    return None
+
+
+def _has_not_arrived(stop: Stopped, spans: Mapping[Feed, Span]) -> bool:
+    cause = stop.cause
+    if isinstance(cause, MissingInput):
+        return cause.feed in spans and spans[cause.feed].last < cause.on
+    return isinstance(cause, FutureDay)

@@ -1,0 +1,45 @@
+"""Starting Dagster's web server and daemon on a home."""
+
+import os
+import socket
+import sys
+from typing import NoReturn
+
+from methodologies.errors import UsageError
+from pipelines.atomic import replace_file
+from pipelines.home import Home
+from pipelines.settings import HOME_VARIABLE
+
+LOOPBACK = "127.0.0.1"
+
+WORKSPACE = """\
+load_from:
+  - python_module:
+      module_name: pipelines.orchestration.definitions
+      location_name: rollbook
+"""
+
+
+def check_port(port: int) -> None:
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else error
+        raise UsageError(f"Cannot listen on port {port}: {cause}. Choose another with --port.") from None
+
+
+def serve(home: Home, port: int) -> NoReturn:
+    """Becomes `dagster dev`, so that signals reach it and it stops its own children."""
+    replace_file(home.dagster / "workspace.yaml", WORKSPACE.encode())
+    # Dagster imports from its working folder first, and the user's may have a `pipelines` of its own.
+    os.chdir(home.dagster)
+    environment = {
+        **os.environ,
+        HOME_VARIABLE: str(home.path),
+        "DAGSTER_HOME": str(home.dagster),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
+    }
+    # Its advice to use `dg dev` is not for our users.
+    quiet = ["-W", "ignore:Function `dev_command` is superseded"]
+    options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
+    os.execve(sys.executable, [sys.executable, *quiet, "-m", "dagster", "dev", *options], environment)

@@ -1,0 +1,12 @@
+"""Where the home is. Kept free of heavy imports, for `--help`."""
+
+import os
+from pathlib import Path
+
+HOME_VARIABLE = "ROLLBOOK_HOME"
+DEFAULT_HOME = Path("rollbook-home")
+DEFAULT_DEMO_HOME = Path("rollbook-demo")
+
+
+def home_path(given: Path | None = None, default: Path = DEFAULT_HOME) -> Path:
+    return Path(given or os.environ.get(HOME_VARIABLE) or default).expanduser().resolve()

@@ -1,0 +1,1 @@
+"""The stages: plain functions over a range of days."""

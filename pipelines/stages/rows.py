@@ -1,0 +1,68 @@
+"""A step's state and worksheet as rows of the result tables."""
+
+import json
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from methodologies.family import Family, IndexDay
+from methodologies.options import Contract, instrument_fields
+from methodologies.worksheet import Entry, Holding, Trade
+from warehouse.tables.model import Row
+from warehouse.tables.results import HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
+
+
+def result_rows(family: Family[Any, Any], days: Iterable[IndexDay]) -> dict[ResultTable, list[Row]]:
+    rows: dict[ResultTable, list[Row]] = {LEVELS: [], ROLLS: [], HOLDINGS: [], TERMS: []}
+    for day in days:
+        rows[LEVELS].append(_level(family, day))
+        rows[ROLLS] += _numbered(day, map(_trade, day.sheet.trades))
+        rows[HOLDINGS] += _numbered(day, map(_holding, day.sheet.holdings))
+        rows[TERMS] += _numbered(day, map(_term, day.sheet.entries))
+    return rows
+
+
+def state_from_json(family: Family[Any, Any], text: str) -> Any:
+    return _adapter(family).validate_python(json.loads(text))
+
+
+@cache
+def _adapter(family: Family[Any, Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(family.state_type)
+
+
+def _level(family: Family[Any, Any], day: IndexDay) -> Row:
+    return {
+        "date": day.date,
+        "level": day.state.level,
+        "flags": ";".join(sorted({flag.code for flag in day.sheet.flags})),
+        "flag_details": json.dumps([flag._asdict() for flag in day.sheet.flags]),
+        # json writes a float's shortest exact form, so a resumed run goes on from the same bits.
+        "state": json.dumps(_adapter(family).dump_python(day.state, mode="json")),
+    }
+
+
+def _numbered(day: IndexDay, rows: Iterable[Row]) -> Iterator[Row]:
+    return ({"date": day.date, "position": position, **row} for position, row in enumerate(rows))
+
+
+def _position(instrument: Contract | str, units: float, price: float) -> Row:
+    return {"instrument": str(instrument), **instrument_fields(instrument), "units": units, "price": price}
+
+
+def _trade(trade: Trade) -> Row:
+    amount = 0.0 - trade.units * trade.price  # a plain minus would give -0.0 for a worthless call
+    return {"action": trade.action, **_position(trade.instrument, trade.units, trade.price), "amount": amount}
+
+
+def _holding(holding: Holding) -> Row:
+    return {**_position(*holding), "value": holding.units * holding.price}
+
+
+def _term(entry: Entry) -> Row:
+    row = {**entry.term._asdict(), "role": entry.role, "value": entry.value, "detail": entry.detail}
+    if entry.mark:
+        row |= {name: getattr(entry.mark, name) for name in ("instrument", "field", "observed", "load_id", "line")}
+    return row

@@ -1,0 +1,111 @@
+"""What a stage would write: the difference between its fresh rows and the stored ones."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+
+import pandas as pd
+
+from pipelines.index import Index
+from warehouse import results
+from warehouse.contracts import validated
+from warehouse.results import Version
+from warehouse.tables.model import Row, rows_of
+from warehouse.tables.results import ResultTable
+
+# The same value from another file is no change: the day keeps the source that it was calculated from.
+_PROVENANCE = ("load_id", "line")
+
+
+@dataclass(frozen=True)
+class Update:
+    stored: Version | None
+    # None if the stored version stands.
+    new: Version | None = None
+    frames: Mapping[ResultTable, pd.DataFrame] = field(default_factory=dict)
+
+    @property
+    def version(self) -> int:
+        current = self.new or self.stored
+        return current.version if current else 0
+
+    @property
+    def last_date(self) -> date | None:
+        current = self.new or self.stored
+        return current.last_date if current else None
+
+    @property
+    def previous_last_date(self) -> date | None:
+        return self.stored.last_date if self.stored else None
+
+    @property
+    def changed_from(self) -> date | None:
+        """The first day that is added, replaced or withdrawn."""
+        end = max(self.last_date or date.min, self.previous_last_date or date.min)
+        return self.new.first_date if self.new and self.new.first_date <= end else None
+
+    @property
+    def replaces_from(self) -> date | None:
+        """The first stored day that no longer stands."""
+        first = self.changed_from
+        return first if first and first <= (self.previous_last_date or date.min) else None
+
+
+def first_day_after(index: Index, stored: Version | None) -> date:
+    """Where a stage goes on if nothing stored is out of date."""
+    if stored and stored.last_date:
+        return stored.last_date + timedelta(days=1)
+    return index.rules.base_date
+
+
+def next_version(
+    index: Index, stage: str, stored: Version | None, source: int, first: date, last: date | None
+) -> Version:
+    number = stored.version + 1 if stored else 1
+    definition = json.dumps(index.definition.as_json())
+    return Version(index.ticker, stage, number, first, last, source, index.fingerprint, definition)
+
+
+def compare(
+    index: Index,
+    stored: Version | None,
+    source: int,
+    start: date,
+    last: date | None,
+    fresh: Mapping[ResultTable, list[Row]],
+) -> Update:
+    """The update that makes `fresh` the stage's rows from `start` on, and `last` its last day."""
+    first = first_day_after(index, stored)
+    rechecked = start < first
+    if rechecked:
+        with index.home.warehouse.reading() as connection:
+            old = {table: results.read(connection, table, index.ticker, start) for table in fresh}
+        first = min(first, *(_first_difference(table, rows_of(old[table]), fresh[table]) for table in fresh))
+
+    previous_last = stored.last_date if stored else None
+    # A recheck that finds no change is still recorded, so that it is not repeated.
+    if last == previous_last and not (stored and rechecked):
+        return Update(stored)
+    frames = {
+        table: validated(table, table.frame(row for row in rows if row["date"] >= first))
+        for table, rows in fresh.items()
+    }
+    stage = next(iter(fresh)).stage
+    return Update(stored, next_version(index, stage, stored, source, first, last), frames)
+
+
+def commit(index: Index, update: Update) -> None:
+    if update.new:
+        with index.home.warehouse.writing() as connection:
+            results.write(connection, update.new, update.frames)
+
+
+def _first_difference(table: ResultTable, old: list[Row], new: list[Row]) -> date:
+    names = [name for name in table.names if name not in _PROVENANCE]
+    days: dict[date, tuple[list[object], list[object]]] = defaultdict(lambda: ([], []))
+    for side, rows in enumerate((old, new)):
+        for row in rows:
+            days[row["date"]][side].append([row.get(name) for name in names])
+    return min((day for day, (was, now) in days.items() if was != now), default=date.max)
