@@ -5,3 +5,5 @@ nux:
 concurrency:
   runs:
     max_concurrent_runs: 4
+python_logs:
+  python_log_level: INFO

@@ -19,6 +19,8 @@ nux:
 concurrency:
   runs:
     max_concurrent_runs: 4
+python_logs:
+  python_log_level: INFO
 """
 
 

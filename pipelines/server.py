@@ -1,6 +1,7 @@
 """Starting Dagster's web server and daemon on a home."""
 
 import os
+import signal
 import socket
 import sys
 from typing import NoReturn
@@ -42,4 +43,6 @@ def serve(home: Home, port: int) -> NoReturn:
     # Its advice to use `dg dev` is not for our users.
     quiet = ["-W", "ignore:Function `dev_command` is superseded"]
     options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
+    # A shell starts background jobs with SIGINT ignored, and Dagster would then ignore SIGTERM as well.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.execve(sys.executable, [sys.executable, *quiet, "-m", "dagster", "dev", *options], environment)

@@ -13,7 +13,7 @@ from pipelines.index import Index
 from pipelines.orchestration.index_assets import index_assets
 from pipelines.orchestration.metadata import code_block
 from pipelines.orchestration.partitions import business_days
-from pipelines.orchestration.raw_assets import raw_assets, raw_key
+from pipelines.orchestration.raw_assets import loads_sensor, raw_assets, raw_key
 from pipelines.orchestration.schedules import after_the_close
 from pipelines.outlook import absent_inputs
 from warehouse import inventory
@@ -31,7 +31,9 @@ def build_definitions(home: Home) -> dg.Definitions:
         is_in_use = not simulation_end and (ticker in catalog.own or not absent_inputs(index))
         schedules.append(after_the_close(index, jobs[-1], simulation_end, running=is_in_use))
     # Steps are short and follow one another, so a process for each would cost more than the work.
-    return dg.Definitions(assets=assets, jobs=jobs, schedules=schedules, executor=dg.in_process_executor)
+    return dg.Definitions(
+        assets=assets, jobs=jobs, schedules=schedules, sensors=[loads_sensor(home)], executor=dg.in_process_executor
+    )
 
 
 def build_job(index: Index, loggers: Mapping[str, dg.LoggerDefinition]) -> dg.JobDefinition:

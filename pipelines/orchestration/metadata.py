@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 import dagster as dg
@@ -81,7 +82,7 @@ def _flags(record: DayRecord) -> str:
 
 
 def _source_files(sources: Mapping[int, Row]) -> str:
-    return ", ".join(load["path"] for load in sources.values()) or "none"
+    return ", ".join(f"{PurePath(load['path']).name} (load {number})" for number, load in sources.items()) or "none"
 
 
 def _table(rows: Sequence[Row], columns: Sequence[str]) -> dg.MetadataValue[Any]:

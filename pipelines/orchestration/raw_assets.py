@@ -1,7 +1,7 @@
 """The raw tables as assets.
 
 `rollbook load` fills them, file by file and on any calendar, so they have no partitions. Materialising
-one records in Dagster what it holds.
+one records in Dagster what it holds, and a sensor does the same after each load.
 """
 
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from pipelines.home import Home
-from pipelines.orchestration.metadata import CHECK_NAME, table_metadata
+from pipelines.orchestration.metadata import CHECK_NAME, Metadata, table_metadata
 from warehouse import inventory
 from warehouse.contracts import ContractError, validated
 from warehouse.tables.raw import RAW_TABLES, RawTable
@@ -48,18 +48,42 @@ def raw_assets(home: Home) -> dg.AssetsDefinition:
     def raw(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
         for name, table in RAW_TABLES.items():
             if raw_key(name) in context.selected_asset_keys:
-                yield _contents(home, table)
+                newest_load, metadata = _contents(home, table)
+                version = dg.DataVersion(str(newest_load))
+                yield dg.MaterializeResult(asset_key=raw_key(name), metadata=metadata, data_version=version)
             if dg.AssetCheckKey(raw_key(name), CHECK_NAME) in context.selected_asset_check_keys:
                 yield _recheck(home, table)
 
     return raw
 
 
-def _contents(home: Home, table: RawTable) -> dg.MaterializeResult[None]:
+def loads_sensor(home: Home) -> dg.SensorDefinition:
+    @dg.sensor(default_status=dg.DefaultSensorStatus.RUNNING, minimum_interval_seconds=30)
+    def record_loads(context: dg.SensorEvaluationContext) -> dg.SensorResult:
+        """Shows new loads on the raw assets. It starts no run."""
+        recorded = int(context.cursor or 0)
+        with home.warehouse.reading() as connection:
+            newest = inventory.newest_load(connection)
+        if newest == recorded:
+            return dg.SensorResult(skip_reason="Nothing new has been loaded.")
+        events: list[dg.AssetMaterialization | dg.AssetObservation | dg.AssetCheckEvaluation] = []
+        for name, table in RAW_TABLES.items():
+            newest_load, metadata = _contents(home, table)
+            # The first time also records the empty tables, or the UI would warn of them before a backfill.
+            if newest_load > recorded or not recorded:
+                tags = {"dagster/data_version": str(newest_load)}
+                events.append(dg.AssetMaterialization(raw_key(name), metadata=metadata, tags=tags))
+        return dg.SensorResult(asset_events=events, cursor=str(newest))
+
+    return record_loads
+
+
+def _contents(home: Home, table: RawTable) -> tuple[int, Metadata]:
+    """The table's newest load, and a summary of all."""
     with home.warehouse.reading() as connection:
         parts = inventory.table_loads(connection, table)
     files = list({part["load_id"]: part["path"] for part in parts}.values())
-    metadata: dict[str, str | int] = {"rows_loaded": sum(part["rows"] for part in parts), "files": len(files)}
+    metadata: Metadata = {"rows_loaded": sum(part["rows"] for part in parts), "files": len(files)}
     if parts:
         metadata |= {
             "symbols": ", ".join(sorted({part["symbol"] for part in parts})),
@@ -67,8 +91,7 @@ def _contents(home: Home, table: RawTable) -> dg.MaterializeResult[None]:
             "last_date": str(max(part["last_date"] for part in parts)),
             "newest_files": ", ".join(files[-_FILES_SHOWN:]),
         }
-    version = dg.DataVersion(f"load {parts[-1]['load_id'] if parts else 0}")
-    return dg.MaterializeResult(asset_key=raw_key(table.name), metadata=metadata, data_version=version)
+    return parts[-1]["load_id"] if parts else 0, metadata
 
 
 def _recheck(home: Home, table: RawTable) -> dg.AssetCheckResult:
