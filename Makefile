@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: install demo ui test lint format pins
+.PHONY: install demo ui test lint format docs pins
 
 install: $(READY)
 
@@ -21,7 +21,7 @@ ui: $(READY)
 	$(BIN)/rollbook --home rollbook-demo ui
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -32,6 +32,9 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+docs: $(READY)
+	$(BIN)/python docs/render_tables.py
 
 # Needs uv. Keeps the present pins where they still fit; add UPGRADE=--upgrade to move them.
 pins:

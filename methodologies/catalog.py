@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
 
 from methodologies.definition import Definition
@@ -106,7 +107,9 @@ class _Resolver:
 
 def _ticker(file: str, document: Document) -> str:
     if document.get("ticker") is None:
-        raise fault(file, "ticker", f"is required. The file has: {', '.join(document) or 'no keys'}")
+        for misspelt in get_close_matches("ticker", document.keys() - {"ticker"}, n=1):
+            raise fault(file, misspelt, "is not a known key. Did you mean ticker?")
+        raise fault(file, "ticker", "is required")
     try:
         return checked_ticker(str(document["ticker"]))
     except ValueError as error:

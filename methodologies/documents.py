@@ -22,6 +22,7 @@ class _TextLoader(yaml.SafeLoader):
         for key, _ in node.value:
             if not isinstance(key, yaml.ScalarNode) or key.tag != self.DEFAULT_SCALAR_TAG:
                 raise yaml.MarkedYAMLError(problem="a key must be a plain word", problem_mark=key.start_mark)
+            key.value = key.value.strip()  # a pasted key may end in a no-break space
             if key.value in seen:
                 raise yaml.MarkedYAMLError(problem=f"key {key.value} is given twice", problem_mark=key.start_mark)
             seen.add(key.value)

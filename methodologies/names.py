@@ -5,8 +5,8 @@ import re
 TICKER_PATTERN = r"[A-Z0-9][A-Z0-9_]{0,63}"
 TICKER_RULE = "must be up to 64 capital letters, digits and underscores, starting with a letter or digit"
 
-SYMBOL_PATTERN = r"[A-Z0-9][A-Z0-9._-]{0,63}"
-SYMBOL_RULE = "must be up to 64 letters, digits, dots, hyphens and underscores, starting with a letter or digit"
+SYMBOL_PATTERN = r"[A-Z0-9](?:[A-Z0-9._-]{0,62}[A-Z0-9_])?"
+SYMBOL_RULE = "must be up to 64 letters and digits, with only dots, hyphens or underscores between them"
 
 # Vendors' marks around an upper-cased symbol. DuckDB runs this pattern too, so keep it within RE2.
 DECORATION_PATTERN = r"^[\^$.]| +(INDEX|US EQUITY|CURNCY|COMDTY)$"

@@ -49,9 +49,13 @@ def open_cells(scratch: Connection, path: Path, folder: Path) -> Cells:
     copy = folder / "copy.csv"
     with open_text(path) as text:
         line, title_lines, delimiter, header = _find_header(text)
-        rows = copy_rows(text, copy, empty_row=delimiter * (len(header) - 1))
+        rows, values = copy_rows(text, copy, delimiter, len(header))
     if not rows:
         raise Refusal("it has a header but no rows.")
+    cells = Cells(header, line + 1, rows, title_lines, copy, delimiter)
+    # DuckDB forgives surplus empty values, and would read a close of `1,234.5` as 1 with an open of 234.5.
+    if values != rows * len(header):
+        raise cells.malformed("its rows do not have as many values as its header.")
     scratch.read_csv(
         str(copy),
         auto_detect=False,
@@ -63,7 +67,7 @@ def open_cells(scratch: Connection, path: Path, folder: Path) -> Cells:
         strict_mode=True,
         hive_partitioning=False,
     ).create_view("cells")
-    return Cells(header, line + 1, rows, title_lines, copy, delimiter)
+    return cells
 
 
 def _parquet_cells(scratch: Connection, copy: Path) -> Cells:
@@ -110,12 +114,12 @@ def _shape_fault(content: str, delimiter: str, header: Sequence[str]) -> str | N
     if len(content) > MAX_LINE_CHARACTERS:
         return f" is longer than {MAX_LINE_CHARACTERS:,} characters"
     try:
-        values = next(csv.reader([content], delimiter=delimiter, strict=True))
+        values = next(csv.reader([content], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
         return ": a quoted value must end on its line, just before a delimiter"
     counts = f"the row has {len(values)} values and the header has {len(header)}"
     if len(values) < len(header):
-        return f", column {header[len(values)].strip()!r}: is missing; {counts}"
+        return f", column {header[len(values)].strip()}: is missing; {counts}"
     if len(values) > len(header):
         return f": {counts}. Write numbers with a decimal point and no thousands separator"
     return None

@@ -61,20 +61,21 @@ def read_line(text: IO[str]) -> str:
     return line
 
 
-def copy_rows(text: IO[str], target: Path, empty_row: str) -> int:
-    """Write the rest of `text` as UTF-8 and count its lines.
+def copy_rows(text: IO[str], target: Path, delimiter: str, width: int) -> tuple[int, int]:
+    """Write the rest of `text` as UTF-8, and count its lines and its values.
 
-    DuckDB passes over blank lines. Filling them with `empty_row` keeps row n on line n.
+    DuckDB passes over blank lines. Filling them with `width` empty values keeps row n on line n.
     """
-    lines = 0
+    lines = delimiters = 0
     with target.open("w", encoding="utf-8", newline="") as copy:
         while chunk := text.read(_CHUNK_CHARACTERS) + read_line(text):
             chunk = chunk.removesuffix("\x1a")  # the end-of-file mark of DOS programs
             chunk = "\n" + chunk.removesuffix("\n") + "\n"
-            chunk = re.sub(r"\n[ \t]*(?=\n)", "\n" + empty_row, chunk)[1:]
+            chunk = re.sub(r"\n[ \t]*(?=\n)", "\n" + delimiter * (width - 1), chunk)[1:]
             lines += chunk.count("\n")
+            delimiters += re.sub(r'"[^"\n]*"', "", chunk).count(delimiter)
             copy.write(chunk)
-    return lines
+    return lines, lines + delimiters
 
 
 def _start(path: Path) -> bytes:

@@ -34,8 +34,10 @@ def recognise(header: Sequence[str], options: Mapping[str, str]) -> Layout:
     names = column_names(header)
     if known_columns(header) < 2:
         raise unrecognised()
+    # An option's close must never pass for its underlying's.
+    is_options = {"expiry", "strike"} & set(names)
     table = max(
-        RAW_TABLES.values(),
+        (each for each in RAW_TABLES.values() if "strike" in each.names or not is_options),
         key=lambda each: (len(_native_names(each) & set(names)), -len(_missing(each, [*names, *options]))),
     )
     native = _native_names(table)

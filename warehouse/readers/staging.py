@@ -1,12 +1,13 @@
 """Reading one file and holding every row to its contract, without touching the warehouse."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
 
 from methodologies.calendars import calendar
 from warehouse.contracts import ContractError, validated
@@ -44,8 +45,7 @@ def stage_file(
         staging = _Staging(scratch, cells, layout)
         staging.parse()
         moved = staging.move_saturday_expiries()
-        for share in staging.validate():
-            on_progress(0.6 + 0.3 * share)
+        staging.validate(lambda share: on_progress(0.6 + 0.3 * share))
         repeats = staging.drop_repeats()
         coverage = staging.coverage()
         staging.write(folder / "staged.parquet")
@@ -113,24 +113,34 @@ class _Staging:
         )
         return moved
 
-    def validate(self) -> Iterator[float]:
-        """Refuses at the first faulty line. Yields the share of rows that have passed."""
+    def validate(self, on_progress: Callable[[float], None]) -> None:
+        """Refuses at the first faulty line."""
         sql = f"SELECT *, {self.line} AS line FROM parsed WHERE NOT is_empty"
-        batches: Any = self.scratch.sql(sql).to_arrow_reader(_BATCH_ROWS)
-        for batch in batches:
-            frame = self.table.frame_of(batch)
-            frame.index = pd.Index(batch["line"].to_numpy())
-            faults = []
-            if unreadable := batch.select(["line", "unreadable"]).drop_null()[:1].to_pylist():
-                line, name = unreadable[0].values()
-                faults.append((line, name, SYNTAX_RULES[self.table.column(name).type]))
-            try:
-                validated(self.table, frame)
-            except ContractError as error:
-                faults += error.breaches
-            if faults:
-                raise self._refusal(*min(faults, key=lambda fault: fault[0] or 0))
-            yield int(frame.index[-1]) / (self.cells.first_line + self.cells.rows)
+        fault = None
+        # On a cursor of its own: a connection with an unfinished result takes no other query.
+        with self.scratch.cursor() as cursor:
+            batches: Any = cursor.sql(sql).to_arrow_reader(_BATCH_ROWS)
+            for batch in batches:
+                if fault := self._first_fault(batch):
+                    break
+                on_progress(batch["line"][-1].as_py() / (self.cells.first_line + self.cells.rows))
+            batches.close()
+        if fault:
+            raise self._refusal(*fault)
+
+    def _first_fault(self, batch: pa.RecordBatch) -> tuple[int, str, str] | None:
+        frame = self.table.frame_of(batch)
+        frame.index = pd.Index(batch["line"].to_numpy())
+        # Unreadable text comes first, as the contract sees only the blank that it left.
+        faults = [
+            (row["line"], row["unreadable"], SYNTAX_RULES[self.table.column(row["unreadable"]).type])
+            for row in batch.select(["line", "unreadable"]).drop_null()[:1].to_pylist()
+        ]
+        try:
+            validated(self.table, frame)
+        except ContractError as error:
+            faults += error.breaches
+        return min(faults, key=lambda fault: fault[0], default=None)
 
     def drop_repeats(self) -> int:
         """One key may not have two values in one file, as nothing says which is right."""

@@ -23,7 +23,7 @@ _SIDES = (
 
 
 def _weekday(frame: pd.DataFrame) -> pd.Series:
-    weekday: pd.Series = frame["expiry"].dt.dayofweek
+    weekday: pd.Series = frame["expiry"].dt.day_of_week
     return weekday < 5
 
 

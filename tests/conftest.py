@@ -1,0 +1,24 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.support.user import User
+
+os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
+for variable in ("ROLLBOOK_HOME", "ROLLBOOK_LOCK_TIMEOUT", "DAGSTER_HOME", "FORCE_COLOR"):
+    os.environ.pop(variable, None)
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def user(tmp_path):
+    return User(tmp_path / "first")
+
+
+@pytest.fixture
+def other(tmp_path):
+    """A second home, to compare with."""
+    return User(tmp_path / "second")

@@ -1,0 +1,99 @@
+"""The asset graph, partitions, schedules and sensor."""
+
+from datetime import datetime
+
+import dagster as dg
+import pytest
+import yaml
+
+from methodologies.calendars import NEW_YORK
+from pipelines.home import DAGSTER_SETTINGS
+from pipelines.orchestration.location import build_definitions
+from pipelines.server import WORKSPACE
+from tests.support.hand_market import SERIES_HEADER
+from tests.support.user import REPOSITORY, User
+
+
+@pytest.fixture(scope="module")
+def defs(tmp_path_factory):
+    user = User(tmp_path_factory.mktemp("graph")).hand_market(keys="name: '[a](http://x) <b>'")
+    user.define("ticker: BAD\nextends: HAND\ndecimal: 2", "bad.yaml")
+    user.define("ticker: RIYADH\nextends: HAND\ncalendar: XSAU", "sundays.yaml")
+    return build_definitions(user.home)
+
+
+@pytest.fixture(scope="module")
+def specs(defs):
+    return {spec.key.to_user_string(): spec for spec in defs.resolve_all_asset_specs()}
+
+
+def test_the_graph(defs, specs):
+    dg.Definitions.validate_loadable(defs)
+    graph = {
+        key: sorted(dep.asset_key.to_user_string() for dep in spec.deps)
+        for key, spec in specs.items()
+        if spec.group_name in ("raw", "HAND")
+    }
+    assert graph == {
+        "raw/series": [],
+        "raw/option_quotes": [],
+        "raw/series_ticks": [],
+        "raw/option_ticks": [],
+        "raw/corporate_actions": [],
+        "HAND/marks": ["raw/option_quotes", "raw/option_ticks", "raw/series"],
+        "HAND/rolls": ["HAND/marks", "HAND/rolls"],
+        "HAND/levels": ["HAND/levels", "HAND/rolls"],
+        "HAND/published": ["HAND/levels"],
+    }
+    assert all(spec.description for spec in specs.values())
+
+
+def test_a_users_name_stays_text(specs):
+    assert r"\[a\](http\://x) \<b\>" in specs["HAND/levels"].description
+
+
+def test_a_wrong_definition_shows_beside_the_others(specs):
+    assert "Did you mean decimals?" in specs["wrong_definitions/BAD"].description
+
+
+def test_partitions_are_the_business_days_through_today(specs):
+    keys = specs["HAND/levels"].partitions_def.get_partition_keys(datetime(2024, 4, 2, 18, tzinfo=NEW_YORK))
+    assert (keys[0], keys[-4:], len(keys)) == (
+        "2024-03-05",
+        ["2024-03-27", "2024-03-28", "2024-04-01", "2024-04-02"],
+        20,
+    )
+    keys = specs["RIYADH/levels"].partitions_def.get_partition_keys(datetime(2024, 3, 10, 18, tzinfo=NEW_YORK))
+    assert keys == ["2024-03-05", "2024-03-06", "2024-03-07", "2024-03-10"]
+
+
+@pytest.mark.parametrize(("day", "requested"), [("2024-03-28", ["2024-03-28"]), ("2024-03-29", []), ("2024-03-04", [])])
+def test_the_schedule_asks_for_its_own_day_and_skips_holidays(defs, day, requested):
+    schedule = defs.resolve_schedule_def("HAND_after_the_close")
+    assert (schedule.cron_schedule, schedule.execution_timezone) == ("0 18 * * 1-5", "America/New_York")
+    evening = datetime.fromisoformat(day).replace(hour=18, tzinfo=NEW_YORK)
+    with dg.build_schedule_context(
+        scheduled_execution_time=evening, repository_def=defs.get_repository_def()
+    ) as context:
+        assert [request.partition_key for request in schedule.evaluate_tick(context).run_requests] == requested
+
+
+def test_only_indices_in_use_are_scheduled_by_default(defs):
+    states = [defs.resolve_schedule_def(f"{t}_after_the_close").default_status.value for t in ("HAND", "NDXDCP15")]
+    assert states == ["RUNNING", "STOPPED"]
+
+
+def test_the_sensor_records_each_load_once(user):
+    sensor = build_definitions(user.hand_market().home).resolve_sensor_def("record_loads")
+    first = sensor(dg.build_sensor_context())
+    assert len(first.asset_events) == 5
+    assert not sensor(dg.build_sensor_context(cursor=first.cursor)).asset_events
+    user.load(SERIES_HEADER + "2024-03-11,NDX,1\n")
+    (event,) = sensor(dg.build_sensor_context(cursor=first.cursor)).asset_events
+    assert (event.asset_key.path, event.metadata["last_date"].value) == (["raw", "series"], "2024-03-11")
+
+
+def test_the_checkouts_settings_are_a_homes():
+    assert yaml.safe_load((REPOSITORY / "workspace.yaml").read_text()) == yaml.safe_load(WORKSPACE)
+    assert (REPOSITORY / "dagster.yaml").read_text() == DAGSTER_SETTINGS
+    assert yaml.safe_load(DAGSTER_SETTINGS)["telemetry"] == {"enabled": False}

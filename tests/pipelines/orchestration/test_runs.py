@@ -1,0 +1,121 @@
+"""Real Dagster runs, read back through Dagster's own stock storage."""
+
+import inspect
+
+import dagster as dg
+import pytest
+from dagster._core.storage.event_log import SqliteEventLogStorage
+
+from pipelines.orchestration.instance import OpenEventLog, open_instance
+from pipelines.orchestration.location import build_job
+from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES_HEADER, SERIES, without
+
+ASSETS = ("marks", "rolls", "levels", "published")
+
+
+def backfill(user, first, last, *assets):
+    with open_instance(user.home) as instance:
+        return build_job(user.index(), {}).execute_in_process(
+            instance=instance,
+            asset_selection=[dg.AssetKey(["HAND", name]) for name in assets] or None,
+            tags={"dagster/asset_partition_range_start": first, "dagster/asset_partition_range_end": last},
+            raise_on_error=False,
+        )
+
+
+def shown(user, name="levels"):
+    """Each day's newest metadata."""
+    with dg.DagsterInstance.from_config(str(user.home.dagster)) as instance:
+        records = instance.fetch_materializations(dg.AssetKey(["HAND", name]), limit=100, ascending=True).records
+    return {
+        record.partition_key: {key: entry.value for key, entry in record.asset_materialization.metadata.items()}
+        for record in sorted(records, key=lambda record: record.partition_key)
+    }
+
+
+def test_dagster_stores_and_publishes_what_a_direct_run_does(user, other):
+    user.hand_market().ok("run")
+    other.hand_market().ok("run", "--direct")
+    assert user.results() == other.results()
+    assert user.table("marks") == other.table("marks")
+    assert [list(shown(user, name)) for name in ASSETS] == [DAYS] * 4
+
+    day = shown(user)[DAYS[1]]
+    assert (day["level"], day["units"]) == pytest.approx((100.662, -40 / 20100))
+    assert (day["contract"], day["flags"]) == ("NDXP 2024-03-08 20100 C", "none")
+    assert day["source_files"] == "series.csv (load 1), quotes.csv (load 2)"
+
+
+def test_a_backfill_equals_day_by_day_partition_runs_bit_for_bit(user, other):
+    result = backfill(user.hand_market(), DAYS[0], DAYS[-1])
+    checks = {check.asset_key.to_user_string(): check.passed for check in result.get_asset_check_evaluations()}
+    raw = ("raw/series", "raw/option_quotes", "raw/option_ticks")
+    assert checks == dict.fromkeys([*raw, *(f"HAND/{name}" for name in ASSETS)], True)
+    for day in DAYS:
+        assert (
+            build_job((other.hand_market() if day == DAYS[0] else other).index(), {})
+            .execute_in_process(partition_key=day)
+            .success
+        )
+    assert user.results() == other.results()
+    assert user.published() == PUBLISHED
+
+
+@pytest.mark.parametrize("assets", [(), ("published",)])
+def test_a_late_range_fills_the_days_and_stages_before_it(user, assets):
+    assert backfill(user.hand_market(), DAYS[2], DAYS[2], *assets).success
+    assert [list(shown(user, name)) for name in ASSETS] == [DAYS[:3]] * 4
+    assert backfill(user, DAYS[0], DAYS[1]).success
+    assert user.levels() == pytest.approx(COVERED_CALL[:3])
+
+
+def test_an_early_range_does_not_leave_later_days_stale(user):
+    user.hand_market().ok("run")
+    user.load(QUOTES_HEADER + "2024-03-07,NDXP,2024-03-08,20100,C,100,101\n")
+    assert backfill(user, DAYS[0], DAYS[0]).success
+    assert shown(user)[DAYS[3]]["level"] == pytest.approx(100.902 - 0.10171102)
+    assert shown(user, "published")[DAYS[3]]["published_level"] == "100.8003"
+
+
+def test_a_stop_fails_the_run_and_keeps_the_days_before_it(user):
+    said = user.hand_market(series=without(SERIES, "03-07,XNDX"))("run")
+    assert said.code == 1
+    assert said.err.startswith("HAND stopped on 2024-03-07: no close of XNDX")
+    assert len(said.err.splitlines()) == 1
+    assert list(shown(user)) == list(shown(user, "published")) == DAYS[:2]
+    assert len(user.published_rows()) == 2
+
+
+def test_days_beyond_the_inputs_are_not_shown_as_done(user):
+    result = backfill(user.hand_market(), DAYS[2], "2024-03-15")
+    assert "HAND stopped on 2024-03-11" in result.get_step_failure_events()[0].step_failure_data.error.message
+    assert [list(shown(user, name)) for name in ASSETS] == [DAYS] * 4
+    assert user.published() == PUBLISHED
+
+
+def test_a_broken_contract_fails_its_check_and_publishes_nothing(user):
+    user.hand_market().ok("run", "--direct", "--to", DAYS[1])
+    before = user.published()
+    with user.home.warehouse.writing() as connection:
+        connection.execute("UPDATE levels_history SET level = 'inf' WHERE date = '2024-03-06'")
+    result = backfill(user, DAYS[0], DAYS[-1])
+    assert [check.asset_key.path for check in result.get_asset_check_evaluations() if not check.passed] == [
+        ["HAND", "levels"]
+    ]
+    assert (result.success, user.published()) == (False, before)
+
+
+def test_the_private_api_that_the_fast_event_log_rests_on(user):
+    with open_instance(user.home) as instance:
+        assert isinstance(instance.event_log_storage, OpenEventLog)
+        assert not instance.telemetry_enabled
+        assert instance.event_log_storage._engines.keys() == {"index"}
+    assert "self._connect(run_id)" in inspect.getsource(SqliteEventLogStorage.run_connection)
+    assert "self._db_lock" in inspect.getsource(SqliteEventLogStorage._connect)
+
+
+def test_a_users_own_storage_is_kept(user):
+    with (user.home.dagster / "dagster.yaml").open("a") as settings:
+        settings.write(f"storage:\n  sqlite:\n    base_dir: {user.folder / 'elsewhere'}\n")
+    with open_instance(user.home) as instance:
+        assert not isinstance(instance.event_log_storage, OpenEventLog)

@@ -1,0 +1,72 @@
+import json
+from collections import defaultdict
+from itertools import pairwise
+
+import dagster as dg
+import pytest
+
+from pipelines.demo import market
+from pipelines.home import shipped_catalog
+from tests.support.hand_market import DEFINITION, SERIES
+from tests.support.user import User
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    user = User(tmp_path_factory.mktemp("demo"))
+    return user, user.ok("demo")
+
+
+def test_every_shipped_index_runs_through_dagster(demo):
+    user, said = demo
+    with dg.DagsterInstance.from_config(str(user.home.dagster)) as instance:
+        for ticker in shipped_catalog().definitions:
+            rows = user.published_rows(ticker)
+            assert len(rows) >= 60
+            assert rows[-1]["level"] in said.out
+            days = instance.get_materialized_partitions(dg.AssetKey([ticker, "published"]))
+            assert days == {row["date"] for row in rows}
+
+
+def test_everything_says_that_it_is_simulated(demo):
+    user, said = demo
+    for path in user.home.published.iterdir():
+        assert all("simulated" in row["flags"] for row in user.published_rows(path.stem))
+    day = ["NDXDCP15", "2025-02-03"]
+    for each in (said, user.ok("status"), user.ok("run"), user.ok("explain", *day), user.ok("export", "series")):
+        assert "SIMULATED" in each.text
+    assert json.loads(user.ok("explain", *day, "--json").out)["simulated"] is True
+
+
+def test_a_second_demo_changes_nothing(demo):
+    user, said = demo
+    before = user.home.warehouse.path.read_bytes()
+    assert user.ok("demo").out == said.out
+    assert user.home.warehouse.path.read_bytes() == before
+
+
+def test_real_and_simulated_data_never_share_a_home(demo, user, other):
+    assert demo[0]("load", user.file(SERIES)).code == 2
+    user.load(SERIES)
+    other.define(DEFINITION)
+    for each in (user, other):
+        said = each("demo")
+        assert said.code == 2
+        assert "holds real data or definitions" in said.err
+        assert not each.home.is_simulated()
+
+
+def test_the_chains_offer_no_arbitrage():
+    chains, terms = defaultdict(list), defaultdict(list)
+    for quote in market.quote_rows(market.simulate()):
+        assert 0 <= quote["bid"] < quote["ask"]
+        chains[quote["date"], quote["expiry"], quote["right"]].append(quote)
+        if quote["right"] == "C":
+            terms[quote["date"], quote["strike"]].append(quote)
+    for (*_, right), chain in chains.items():
+        for dear, cheap in pairwise(chain if right == "C" else reversed(chain)):
+            assert cheap["bid"] <= dear["ask"]
+            assert dear["bid"] - cheap["ask"] <= abs(dear["strike"] - cheap["strike"])
+        for low, middle, high in zip(chain, chain[1:], chain[2:], strict=False):
+            assert 2 * middle["bid"] <= low["ask"] + high["ask"]
+    assert all(near["bid"] <= far["ask"] for calls in terms.values() for near, far in pairwise(calls))

@@ -1,0 +1,95 @@
+"""A home, used through the command line as its owner would."""
+
+import csv
+import io
+import itertools
+import sys
+from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
+
+import pytest
+
+from pipelines.cli.app import main
+from pipelines.home import Home
+from pipelines.index import Index
+from tests.support import hand_market
+
+PROGRAM = str(Path(sys.executable).with_name("rollbook"))
+REPOSITORY = Path(__file__).parents[2]
+
+
+class Said(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def text(self):
+        return self.out + self.err
+
+
+class User:
+    def __init__(self, folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        self.folder = folder
+        self.home = Home(folder / "home")
+        self._numbers = itertools.count(1)
+
+    def __call__(self, *arguments):
+        """Runs in this process. An exception that would print a traceback fails the test."""
+        out, err = (io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True) for _ in range(2))
+        argv = ["rollbook", "--home", str(self.home.path), *map(str, arguments)]
+        with patch.multiple(sys, argv=argv, stdout=out, stderr=err), pytest.raises(SystemExit) as ended:
+            main()
+        return Said(ended.value.code or 0, out.buffer.getvalue().decode(), err.buffer.getvalue().decode())
+
+    def ok(self, *arguments):
+        said = self(*arguments)
+        assert said.code == 0, said.text
+        return said
+
+    def file(self, content, name=None):
+        path = self.folder / (name or f"file{next(self._numbers)}.csv")
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def load(self, *contents):
+        return self.ok("load", *map(self.file, contents))
+
+    def define(self, text, name="index.yaml"):
+        (self.home.definitions / name).write_text(text)
+
+    def hand_market(self, series=hand_market.SERIES, quotes=hand_market.QUOTES, keys=""):
+        self.define(hand_market.DEFINITION + keys)
+        self.ok("load", self.file(series, "series.csv"), self.file(quotes, "quotes.csv"))
+        return self
+
+    def index(self, ticker="HAND"):
+        return Index.named(self.home, ticker)
+
+    def table(self, name):
+        return list(csv.DictReader(io.StringIO(self.ok("export", name).out)))
+
+    def levels(self, ticker="HAND"):
+        """Unrounded."""
+        return [float(row["level"]) for row in self.table("levels") if row["ticker"] == ticker]
+
+    def published(self, name="HAND"):
+        return (self.home.published / f"{name}.csv").read_text()
+
+    def published_rows(self, name="HAND"):
+        return list(csv.DictReader(io.StringIO(self.published(name))))
+
+    def results(self):
+        """All that two homes with the same inputs must share, to the last bit."""
+        files = {path.name: path.read_text() for path in self.home.published.iterdir()}
+        history = ("version", "load_id", "line")
+        return files | {
+            name: [{key: value for key, value in row.items() if key not in history} for row in self.table(name)]
+            for name in ("levels", "rolls", "holdings", "terms")
+        }
+
+    def sql(self, statement):
+        with self.home.warehouse.reading() as connection:
+            return connection.execute(statement).fetchall()

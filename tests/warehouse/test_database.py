@@ -1,0 +1,113 @@
+"""Locks, transactions, contracts and format versions."""
+
+import subprocess
+import sys
+from datetime import date
+
+import duckdb
+import pytest
+
+from methodologies.errors import DataError
+from tests.support.hand_market import COVERED_CALL, DEFINITION, PUBLISHED, QUOTES, SERIES, rows_of_day
+from tests.support.user import PROGRAM, REPOSITORY
+from warehouse import migrations
+from warehouse.contracts import ContractError, validated
+from warehouse.database import Warehouse
+from warehouse.tables.results import LEVELS
+
+HOLD = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+COLUMNS = "SELECT table_name, column_name, data_type, is_nullable FROM information_schema.columns ORDER BY ALL"
+
+
+def test_giving_up_on_the_lock_names_its_holder(user, monkeypatch):
+    monkeypatch.setenv("ROLLBOOK_LOCK_TIMEOUT", "0.2")
+    command = [sys.executable, "-c", HOLD, user.home.warehouse.path]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        holder.stdout.readline()
+        said = user("status")
+    assert said.code == 1
+    assert f"(PID {holder.pid})" in said.err
+
+
+def test_loads_at_once_into_a_new_home_all_succeed(user):
+    home = user.folder / "new"
+    files = [user.file(f"date,symbol,close\n2024-03-01,S{number % 2},1\n") for number in range(3)]
+    processes = [subprocess.Popen([PROGRAM, "--home", home, "load", file]) for file in files]
+    assert [process.wait() for process in processes] == [0, 0, 0]
+    with Warehouse(home / "warehouse.duckdb").reading() as connection:
+        assert connection.sql("SELECT list(load_id ORDER BY load_id) FROM raw_series").fetchall() == [([1, 2],)]
+
+
+def test_a_failed_write_leaves_nothing(user):
+    def write():
+        with user.home.warehouse.writing() as connection:
+            connection.execute("INSERT INTO settings VALUES ('half', 'done')")
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write()
+    assert user.sql("SELECT name FROM settings") == [("format_version",)]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"level": float("inf")}, "level: must be a finite"),
+        ({"level": float("nan")}, "level: must"),
+        ({}, "date: must not repeat"),
+    ],
+)
+def test_a_result_frame_is_held_to_its_contract(change, message):
+    row = {"date": date(2024, 3, 5), "level": 1.0, "flags": "", "flag_details": "[]", "state": "{}"}
+    with pytest.raises(ContractError, match=message):
+        validated(LEVELS, LEVELS.frame([row | change] if change else [row, row]))
+
+
+@pytest.mark.parametrize("dump", sorted((REPOSITORY / "tests" / "homes").glob("*.sql")), ids=lambda path: path.stem)
+def test_every_stored_format_opens_whole_and_goes_on(user, other, dump):
+    """Each dump holds the hand-worked market through 7 March."""
+    user.home.warehouse.path.unlink()
+    with duckdb.connect(user.home.warehouse.path) as connection:
+        connection.execute(dump.read_text())
+    user.define(DEFINITION)
+
+    assert user.levels() == pytest.approx(COVERED_CALL[:3])
+    assert user.sql(COLUMNS) == other.sql(COLUMNS)
+    user.load(rows_of_day(SERIES, "2024-03-08"), rows_of_day(QUOTES, "2024-03-08"))
+    user.ok("run", "HAND", "--direct")
+    assert user.published() == PUBLISHED
+    assert "from series.csv, line 6" in user.ok("explain", "HAND", "2024-03-06").out
+
+
+def test_todays_format_has_a_dump():
+    assert (REPOSITORY / "tests" / "homes" / f"format_{migrations.format_version()}.sql").exists()
+
+
+def test_migrations_run_once_and_all_or_nothing(user, monkeypatch):
+    def add_table(connection):
+        connection.execute("CREATE TABLE added (x INTEGER)")
+
+    def fail(connection):
+        raise RuntimeError
+
+    user.load(SERIES)
+    known, version = migrations.MIGRATIONS, migrations.format_version()
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*known, add_table, fail])
+    with pytest.raises(RuntimeError):
+        Warehouse(user.home.warehouse.path)
+    assert user.sql("SELECT value FROM settings") == [(str(version),)]
+
+    monkeypatch.setattr(migrations, "MIGRATIONS", [*known, add_table])
+    assert len(user.table("series")) == len(user.table("series")) == 9
+    assert user.sql("SELECT value, (SELECT count(*) FROM added) FROM settings") == [(str(version + 1), 0)]
+
+    monkeypatch.undo()
+    with pytest.raises(DataError, match="Upgrade rollbook"):
+        Warehouse(user.home.warehouse.path)
+
+
+def test_a_file_that_is_no_warehouse_is_left_alone(user):
+    user.home.warehouse.path.write_text("my notes " * 2000)
+    said = user("status")
+    assert (said.code, user.home.warehouse.path.read_text()) == (1, "my notes " * 2000)
+    assert "Cannot use the warehouse" in said.err
