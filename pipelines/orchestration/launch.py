@@ -38,9 +38,11 @@ def materialise(index: Index, days: Sequence[date], on_progress: Callable[[float
     if result.success:
         return
     errors = [event.step_failure_data.error for event in result.get_step_failure_events()]
+    if any(error and error.cls_name == dg.DagsterExecutionInterruptedError.__name__ for error in errors):
+        raise KeyboardInterrupt
     causes = [(error.cause or error).message.strip().removeprefix(_FAILURE) for error in errors if error]
     if not (expect_stop and causes and causes[0].startswith(f"{index.ticker} stopped on ")):
-        raise DataError(f"Dagster run {result.run_id} failed: {' '.join(causes) or 'it was interrupted.'}")
+        raise DataError(f"Dagster run {result.run_id} failed: {' '.join(causes) or 'see the run in `rollbook ui`.'}")
 
 
 class _MaterialisationCounter(logging.Handler):

@@ -17,6 +17,11 @@ Metadata = dict[str, Any]
 
 CHECK_NAME = "contract"
 
+# The warehouse knows exactly which days are out of date. With changing data versions, Dagster would
+# badge every past day as unsynced after each load or backfill.
+DATA_VERSION = dg.DataVersion("see rollbook status")
+DATA_VERSION_TAGS = {"dagster/data_version": DATA_VERSION.value}
+
 
 def table_metadata(table: Table) -> Metadata:
     columns = [

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import dagster as dg
 
 from pipelines.home import Home
-from pipelines.orchestration.metadata import CHECK_NAME, Metadata, table_metadata
+from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION, DATA_VERSION_TAGS, Metadata, table_metadata
 from warehouse import inventory
 from warehouse.contracts import ContractError, validated
 from warehouse.tables.raw import RAW_TABLES, RawTable
@@ -48,9 +48,8 @@ def raw_assets(home: Home) -> dg.AssetsDefinition:
     def raw(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
         for name, table in RAW_TABLES.items():
             if raw_key(name) in context.selected_asset_keys:
-                newest_load, metadata = _contents(home, table)
-                version = dg.DataVersion(str(newest_load))
-                yield dg.MaterializeResult(asset_key=raw_key(name), metadata=metadata, data_version=version)
+                _, metadata = _contents(home, table)
+                yield dg.MaterializeResult(asset_key=raw_key(name), metadata=metadata, data_version=DATA_VERSION)
             if dg.AssetCheckKey(raw_key(name), CHECK_NAME) in context.selected_asset_check_keys:
                 yield _recheck(home, table)
 
@@ -71,8 +70,7 @@ def loads_sensor(home: Home) -> dg.SensorDefinition:
             newest_load, metadata = _contents(home, table)
             # The first time also records the empty tables, or the UI would warn of them before a backfill.
             if newest_load > recorded or not recorded:
-                tags = {"dagster/data_version": str(newest_load)}
-                events.append(dg.AssetMaterialization(raw_key(name), metadata=metadata, tags=tags))
+                events.append(dg.AssetMaterialization(raw_key(name), metadata=metadata, tags=DATA_VERSION_TAGS))
         return dg.SensorResult(asset_events=events, cursor=str(newest))
 
     return record_loads

@@ -10,7 +10,7 @@ from methodologies.errors import RollbookError
 from pipelines.home import Home
 from pipelines.index import Index
 from pipelines.orchestration import metadata
-from pipelines.orchestration.metadata import CHECK_NAME, Metadata
+from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION, DATA_VERSION_TAGS, Metadata
 from pipelines.outlook import reach
 from pipelines.records import day_records, marks_records
 from pipelines.stages.advance import Outcome, Stage, advance
@@ -66,7 +66,7 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
         key = asset_key(index, name)
         for day, entries in by_day.items():
             context.add_asset_metadata(entries, asset_key=key, partition_key=day.isoformat())
-        yield dg.MaterializeResult(asset_key=key)
+        yield dg.MaterializeResult(asset_key=key, data_version=DATA_VERSION)
         if dg.AssetCheckKey(key, CHECK_NAME) in context.selected_asset_check_keys:
             # The stage and the reading back above both raise if a frame breaks its contract.
             yield dg.AssetCheckResult(passed=True, asset_key=key, metadata={"days": f"{days[0]} to {days[-1]}"})
@@ -94,7 +94,9 @@ def _written(index: Index, outcome: Outcome, stage: Stage) -> tuple[date, ...]:
 def _reports(index: Index, stage: Stage, days: Collection[date]) -> Iterator[dg.AssetMaterialization]:
     for name, by_day in _metadata(index, stage, days).items():
         for day, entries in by_day.items():
-            yield dg.AssetMaterialization(asset_key(index, name), partition=day.isoformat(), metadata=entries)
+            yield dg.AssetMaterialization(
+                asset_key(index, name), partition=day.isoformat(), metadata=entries, tags=DATA_VERSION_TAGS
+            )
 
 
 def _metadata(index: Index, stage: Stage, days: Collection[date]) -> dict[str, dict[date, Metadata]]:

@@ -84,7 +84,7 @@ def test_a_bad_row(user, good, row, message):
         ("date,symbol,close,high\n2024-03-01,X,1,234.5,\n", "line 2: the row has 5 values and the header has 4"),
         ('date,symbol,close,note\n2024-03-01,X,1,"a\nb"\n', "line 2: a quoted value must end on its line"),
         (SERIES + "2024-03-04,NDX,1,0,1\n2024-03-05,NDX,x,,\n", "line 4, column high"),
-        (gzip.compress(SERIES.encode())[:-12], "gzip data is damaged"),
+        (gzip.compress(SERIES.encode(), mtime=0)[:-12], "gzip data is damaged"),
         (b"PAR1 and no more", "Parquet data is damaged"),
         (b"PK\x03\x04", "a zip archive"),
         (bytes(range(256)), "no header of a known layout"),
