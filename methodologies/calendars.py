@@ -2,14 +2,17 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from datetime import date, datetime
-from functools import cache
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from functools import cache, cached_property
+from hashlib import sha256
 from zoneinfo import ZoneInfo
 
 import exchange_calendars
 
 from methodologies.errors import suggestion
+from methodologies.us_holidays import federal_reserve_days
 
 NEW_YORK = ZoneInfo("America/New_York")
 
@@ -18,19 +21,41 @@ FIRST_DAY = date(1970, 1, 1)
 LAST_DAY = date(2050, 12, 31)
 
 
+FEDERAL_RESERVE = "US_FED"
+BOND_MARKET = "US_BONDS"
+
+_NEW_YORK_CLOSE = time(16)
+
+
 @dataclass(frozen=True, slots=True)
 class BusinessDay:
     """Day t with its neighbours, t-1 and t+1."""
 
+    calendar: "Calendar"
     previous: date
     following: date
     date: date
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Calendar:
     name: str
-    sessions: tuple[date, ...]
+    sessions: tuple[date, ...] = field(repr=False)
+    # In New York time.
+    early_closes: Mapping[date, time] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes when a release of exchange-calendars learns of a closure."""
+        days = [day.toordinal() for day in self.sessions], [f"{day} {at}" for day, at in self.early_closes.items()]
+        return sha256(repr(days).encode()).hexdigest()
+
+    def closes_early(self, day: date) -> bool:
+        return day in self.early_closes
+
+    def closing_time(self, day: date) -> time:
+        """When the day's options stop trading."""
+        return self.early_closes.get(day, _NEW_YORK_CLOSE)
 
     def is_business_day(self, day: date) -> bool:
         return self.between(day, day) == (day,)
@@ -43,21 +68,19 @@ class Calendar:
         """Whether business days are known on both sides of `day`."""
         return self.sessions[0] < day < self.sessions[-1]
 
-    def before(self, day: date) -> date:
-        position = bisect_left(self.sessions, day)
-        if position == 0:
-            raise ValueError(f"{self.name} has no business day before {day}")
-        return self.sessions[position - 1]
+    def before(self, day: date, count: int = 1) -> date:
+        """The business day `count` before `day`, or the first one known."""
+        return self.sessions[max(0, bisect_left(self.sessions, day) - count)]
 
     def after(self, day: date) -> date:
         return self.sessions[bisect_right(self.sessions, day)]
 
     def days(self, first: date, last: date) -> list[BusinessDay]:
-        return [BusinessDay(self.before(day), self.after(day), day) for day in self.between(first, last)]
+        return [BusinessDay(self, self.before(day), self.after(day), day) for day in self.between(first, last)]
 
 
 def checked_calendar_name(name: str) -> str:
-    known = exchange_calendars.get_calendar_names()
+    known = [*exchange_calendars.get_calendar_names(), FEDERAL_RESERVE, BOND_MARKET]
     if name not in known:
         raise ValueError(f"is not a calendar of exchange-calendars. {suggestion(name, known)}")
     return name
@@ -66,6 +89,12 @@ def checked_calendar_name(name: str) -> str:
 @cache
 def calendar(name: str) -> Calendar:
     first, last = FIRST_DAY, LAST_DAY
+    if name == FEDERAL_RESERVE:
+        return Calendar(name, tuple(federal_reserve_days(first, last)))
+    if name == BOND_MARKET:
+        stocks = calendar("XNYS")
+        both = set(stocks.sessions) & set(calendar(FEDERAL_RESERVE).sessions)
+        return Calendar(name, tuple(sorted(both)), stocks.early_closes)
     try:
         exchange = exchange_calendars.get_calendar(name, start=first, end=last)
     except ValueError:
@@ -74,7 +103,8 @@ def calendar(name: str) -> Calendar:
         first = max(first, kind.bound_min().date()) if kind.bound_min() else first
         last = min(last, kind.bound_max().date()) if kind.bound_max() else last
         exchange = exchange_calendars.get_calendar(name, start=first, end=last)
-    return Calendar(name, tuple(exchange.sessions.date))
+    early = exchange.closes[exchange.early_closes].dt.tz_convert(NEW_YORK)
+    return Calendar(name, tuple(exchange.sessions.date), {day.date(): close.time() for day, close in early.items()})
 
 
 def today() -> date:

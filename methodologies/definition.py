@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Annotated, ClassVar, Generic, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
 from methodologies.calendars import calendar, checked_calendar_name, iso_date
-from methodologies.names import checked_symbol, checked_ticker
+from methodologies.derived import Derivation, DerivedSeries
+from methodologies.names import Symbol, Ticker
+from methodologies.windows import Keys
 
 
 def _date(value: object) -> object:
@@ -20,21 +23,17 @@ def _fraction(value: float) -> float:
     return value
 
 
-Ticker = Annotated[str, AfterValidator(checked_ticker)]
-Symbol = Annotated[str, AfterValidator(checked_symbol)]
 CalendarName = Annotated[str, AfterValidator(checked_calendar_name)]
 Date = Annotated[date, BeforeValidator(_date)]
 Fraction = Annotated[float, AfterValidator(_fraction)]
 
 
-class Rules(BaseModel):
+class Rules(Keys):
     """An index's parameters in one period. Each family adds its own."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
 
     # Keys that `before` cannot change, because the state or the published file would lose its meaning.
     fixed_keys: ClassVar[frozenset[str]] = frozenset(
-        {"ticker", "name", "family", "calendar", "base_date", "base_value", "decimals"}
+        {"ticker", "name", "family", "calendar", "base_date", "base_value", "decimals", "derived"}
     )
 
     ticker: Ticker
@@ -46,6 +45,15 @@ class Rules(BaseModel):
     decimals: int = Field(default=4, ge=0, le=15)
     missing_quotes: Literal["stop", "carry"] = "stop"
     series_calendars: dict[Symbol, CalendarName] = Field(default_factory=dict)
+    derived: dict[Symbol, Derivation] = Field(default_factory=dict)
+
+    @field_validator("derived")
+    @classmethod
+    def _rests_on_loaded_series(cls, derived: dict[str, Derivation]) -> dict[str, Derivation]:
+        for symbol, recipe in derived.items():
+            if source := next((source for source in recipe.sources() if source in derived), None):
+                raise ValueError(f"must derive {symbol} from loaded series, but {source} is itself derived")
+        return derived
 
     @field_validator("base_date")
     @classmethod
@@ -78,6 +86,10 @@ class Definition(Generic[RulesT]):
     def periods(self) -> list[RulesT]:
         """Every set of rules that applies to some day from the base date on."""
         return [*(rules for end, rules in self.before if end > self.rules.base_date), self.rules]
+
+    @cached_property
+    def derived(self) -> DerivedSeries:
+        return DerivedSeries(self.rules.derived, calendar(self.rules.calendar), self.rules.base_date)
 
     def as_json(self) -> dict[str, object]:
         """Every key with its value, complete in each period, so that it stands without its parents."""

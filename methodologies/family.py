@@ -1,15 +1,18 @@
 """What a family of indices supplies, and the loop that drives it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, time
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition, RulesT
-from methodologies.inputs import CallSearch, Close, Feed, Stop
+from methodologies.derived import DerivingMarks
+from methodologies.inputs import Feed, Stop
 from methodologies.marks import DayMarks, Mark
+from methodologies.options import Contract
+from methodologies.requests import CallSearch, Request
 from methodologies.worksheet import Worksheet
 
 
@@ -23,8 +26,29 @@ class State(Protocol):
 StateT = TypeVar("StateT", bound=State)
 
 
+class IntradayLevel(NamedTuple):
+    time: time
+    # None while a value that it needs has had no tick.
+    level: float | None
+    leg: str = ""
+    flag: str | None = None
+
+
+@dataclass(frozen=True)
+class Replay(Generic[RulesT, StateT]):
+    """How a family turns a calculated day's ticks into intraday levels. Both get the states of t-1 and t."""
+
+    requests: Callable[[Definition[RulesT], BusinessDay, StateT, StateT], Iterable[Request]]
+    levels: Callable[[Definition[RulesT], BusinessDay, StateT, StateT, DayMarks], list[IntradayLevel]]
+
+
 @dataclass(frozen=True)
 class Family(Generic[RulesT, StateT]):
+    """The marks stage calls `requests`, `call_searches`, `adjusted` and `call_requests`, in that order.
+
+    They know no state, so they ask for whatever the index might need; only the step decides.
+    """
+
     name: str
     rulebook: str
     # Raise it with any change to a result or to the state: stored indices are then recalculated.
@@ -32,11 +56,17 @@ class Family(Generic[RulesT, StateT]):
     rules_type: type[RulesT]
     state_type: type[StateT]
     feeds: Callable[[RulesT], Iterable[Feed]]
-    closes: Callable[[RulesT, BusinessDay], Iterable[Close]]
-    # Sees the day's closes, because strike targets come from them.
-    call_searches: Callable[[RulesT, BusinessDay, DayMarks], Iterable[CallSearch]]
+    # What the day needs of series and corporate actions.
+    requests: Callable[[Definition[RulesT], BusinessDay], Iterable[Request]]
+    # Sees the answers to `requests`. If it raises Stop, the step will do so too, should it need the search.
+    call_searches: Callable[[Definition[RulesT], BusinessDay, DayMarks], Iterable[CallSearch]]
+    # What the day needs of a call that was found, for a date that it was searched on or for the day itself.
+    call_requests: Callable[[Definition[RulesT], BusinessDay, Contract, date], Iterable[Request]]
     # Yesterday's state (None on the base date) and today's marks in, today's state out.
-    step: Callable[[RulesT, BusinessDay, StateT | None, DayMarks, Worksheet], StateT]
+    step: Callable[[Definition[RulesT], BusinessDay, StateT | None, DayMarks, Worksheet], StateT]
+    # The contracts that a call may turn into through the day's corporate actions.
+    adjusted: Callable[[Definition[RulesT], BusinessDay, Contract, DayMarks], Iterable[Contract]] = lambda *_: ()
+    replay: Replay[RulesT, StateT] | None = None
 
 
 class IndexDay(NamedTuple):
@@ -49,14 +79,17 @@ def calculate(
     family: Family[RulesT, StateT],
     definition: Definition[RulesT],
     days: Iterable[BusinessDay],
-    marks: Mapping[date, Sequence[Mark]],
+    marks: Mapping[date, list[Mark]],
     state: StateT | None,
 ) -> Iterator[IndexDay]:
     """Step through `days` from the state of the day before them. Raises Stop at the first that fails."""
     for day in days:
         sheet = Worksheet()
-        day_marks = DayMarks(day.date, marks.get(day.date, ()))
-        state = family.step(definition.on(day.date), day, state, day_marks, sheet)
+        day_marks = DerivingMarks(day.date, marks.get(day.date, []), definition.derived)
+        try:
+            state = family.step(definition, day, state, day_marks, sheet)
+        except (ZeroDivisionError, OverflowError) as error:
+            raise Stop(f"the step fails after {sheet.entries[-1].term.symbol} ({error}). Check the inputs.") from None
         for entry in sheet.entries:
             if not math.isfinite(entry.value):
                 raise Stop(f"{entry.term.symbol} comes to {entry.value}. Check that day's inputs.")

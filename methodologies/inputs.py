@@ -1,6 +1,6 @@
-"""How a family says what it reads, and how it says that something is not there."""
+"""The feeds that a family reads, and how it says that something in them is not there."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 from methodologies.errors import DataError
@@ -12,14 +12,23 @@ class Feed:
 
     table: str
     symbol: str
-    optional: bool = False
+    # Whether an index can start without it.
+    optional: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return f"{self.symbol} ({self.table})"
 
 
-def series_feed(symbol: str) -> Feed:
-    return Feed("series", symbol)
+def series_feed(symbol: str, *, optional: bool = False) -> Feed:
+    return Feed("series", symbol, optional)
+
+
+def ticks_feed(symbol: str, *, optional: bool = False) -> Feed:
+    return Feed("series_ticks", symbol, optional)
+
+
+def actions_feed(symbol: str) -> Feed:
+    return Feed("corporate_actions", symbol, optional=True)
 
 
 def quotes_feed(root: str) -> Feed:
@@ -29,29 +38,6 @@ def quotes_feed(root: str) -> Feed:
 def chain_feeds(root: str) -> list[Feed]:
     """Closing quotes, and ticks too: a tick is enough for a contract to count as listed."""
     return [quotes_feed(root), Feed("option_ticks", root, optional=True)]
-
-
-@dataclass(frozen=True, slots=True)
-class Close:
-    """Asks for a daily series' close on one date."""
-
-    symbol: str
-    on: date
-
-
-@dataclass(frozen=True, slots=True)
-class CallSearch:
-    """Asks for the calls that a roll could choose.
-
-    Among the calls listed on both dates of `listed_on`, take the earliest expiry from
-    `earliest_expiry` on, and in it the strikes next to `target`: the highest below it and the lowest
-    at or above it. Those calls are then quoted on both dates, and on every day until they expire.
-    """
-
-    root: str
-    listed_on: tuple[date, date]
-    earliest_expiry: date
-    target: float
 
 
 class Stop(DataError):

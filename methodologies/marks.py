@@ -6,8 +6,11 @@ from datetime import date
 from typing import NamedTuple
 
 from methodologies.formatting import plain
-from methodologies.inputs import MissingInput, Stop, quotes_feed, series_feed
+from methodologies.inputs import Feed, MissingInput, Stop, quotes_feed, series_feed, ticks_feed
 from methodologies.options import Contract
+from methodologies.requests import QuoteField, Snap, Twap
+
+_LACKS = {"mid": "no ask, so no mid", "half_sum": "neither bid nor ask", "settle": "no settle", "vwap": "no vwap"}
 
 
 class Mark(NamedTuple):
@@ -25,6 +28,11 @@ class Mark(NamedTuple):
     detail: str | None = None
     load_id: int | None = None
     line: int | None = None
+    window: str | None = None
+    intervals_used: int | None = None
+    intervals_empty: int | None = None
+    # The marks that a derived one was made from. Derived marks are not stored.
+    parts: tuple["Mark", ...] = ()
 
     @property
     def contract(self) -> Contract | None:
@@ -50,33 +58,45 @@ class DayMarks:
     def find(self, instrument: Contract | str, field: str, on: date) -> Mark | None:
         return self._marks.get((instrument, field, on))
 
-    def price(self, symbol: str, on: date) -> Mark:
-        """A series' close, which must be above zero."""
-        mark = self.find(symbol, "close", on)
-        if mark is None:
-            raise MissingInput(f"no close of {symbol} on {on}", series_feed(symbol), on)
-        if mark.value <= 0:
-            raise Stop(
-                f"the close of {symbol} on {on} is {plain(mark.value)}, and a price must be above 0. "
-                "Load a corrected file and run again."
-            )
-        return mark
+    def of(self, symbol: str) -> list[Mark]:
+        return [mark for (instrument, _, _), mark in self._marks.items() if instrument == symbol]
 
-    def bid(self, contract: Contract, on: date) -> Mark:
-        if mark := self.find(contract, "bid", on):
+    def close(self, symbol: str, on: date, *, carry: bool = False) -> Mark:
+        """One series can have two roles, of which only one may be carried."""
+        if mark := self.find(symbol, "close", on) or (self.find(symbol, "carried_close", on) if carry else None):
             return mark
-        raise MissingInput(f"no closing quote of {contract} on {on}", quotes_feed(contract.root), on)
+        raise MissingInput(f"no close of {symbol} on {on}", series_feed(symbol), on)
 
-    def mid(self, contract: Contract, on: date) -> Mark:
-        if mark := self.find(contract, "mid", on):
+    def price(self, symbol: str, on: date, *, carry: bool = False) -> Mark:
+        """A close that must be above zero."""
+        return _positive(self.close(symbol, on, carry=carry))
+
+    def dividend_points(self, symbol: str, on: date) -> Mark:
+        if mark := self.find(symbol, "dividend", on):
             return mark
-        self.bid(contract, on)  # no quote at all has its own message
-        raise MissingInput(
-            f"the closing quote of {contract} on {on} has no ask, so no mid",
-            quotes_feed(contract.root),
-            on,
-            "Load a file with both sides of that quote and run again.",
-        )
+        remedy = "Load them with `rollbook load FILE`, or declare them under `derived` in the definition."
+        raise MissingInput(f"the dividend points {symbol} were never loaded", series_feed(symbol), on, remedy)
+
+    def action(self, symbol: str, kind: str, on: date) -> Mark | None:
+        return self.find(symbol, kind, on)
+
+    def quote(self, contract: Contract, field: QuoteField, on: date) -> Mark:
+        """A field of the closing quote."""
+        if mark := self.find(contract, field, on):
+            return mark
+        feed = quotes_feed(contract.root)
+        if not self.find(contract, "quoted", on):
+            raise MissingInput(f"no closing quote of {contract} on {on}", feed, on)
+        fault = f"the closing quote of {contract} on {on} has {_LACKS[field]}"
+        raise MissingInput(fault, feed, on, "Load a file with that quote complete and run again.")
+
+    def from_ticks(self, request: Snap | Twap) -> Mark:
+        instrument, on = request.instrument, request.on
+        is_series = isinstance(instrument, str)
+        if mark := self.find(instrument, request.field, on):
+            return _positive(mark) if is_series else mark
+        feed = Feed("option_ticks", instrument.root) if isinstance(instrument, Contract) else ticks_feed(instrument)
+        raise MissingInput(f"no ticks of {instrument} on {on} for its {request.field}", feed, on)
 
     def has_calls(self, root: str, on: date) -> bool:
         """Whether the whole chain, not just the candidates, had any call on a searched date."""
@@ -91,3 +111,12 @@ class DayMarks:
             and isinstance(instrument, Contract)
             and (instrument.root, instrument.right) == (root, "C")
         }
+
+
+def _positive(mark: Mark) -> Mark:
+    if mark.value <= 0:
+        raise Stop(
+            f"the {mark.field} of {mark.symbol} on {mark.observed} is {plain(mark.value)}, and a price must be "
+            "above 0. Load a corrected file and run again."
+        )
+    return mark

@@ -1,6 +1,9 @@
 """What a ticker or a symbol may look like. Tickers become file names and Dagster keys."""
 
 import re
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 TICKER_PATTERN = r"[A-Z0-9][A-Z0-9_]{0,63}"
 TICKER_RULE = "must be up to 64 capital letters, digits and underscores, starting with a letter or digit"
@@ -29,3 +32,7 @@ def checked_symbol(text: str) -> str:
     if not re.fullmatch(SYMBOL_PATTERN, symbol):
         raise ValueError(SYMBOL_RULE)
     return symbol
+
+
+Ticker = Annotated[str, AfterValidator(checked_ticker)]
+Symbol = Annotated[str, AfterValidator(checked_symbol)]

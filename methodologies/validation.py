@@ -78,7 +78,15 @@ def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
     given, context = error["input"], error.get("ctx", {})
     match error["type"]:
         case "extra_forbidden":
-            return f"is not a known key. {suggestion(str(error['loc'][-1]), _valid_keys(rules_type))}"
+            valid = _valid_keys(rules_type) if len(error["loc"]) == 1 else _nested_keys(rules_type)
+            return f"is not a known key. {suggestion(str(error['loc'][-1]), valid)}"
+        case "union_tag_invalid":
+            kinds = re.findall(r"'([^']*)'", context["expected_tags"])
+            return f"{context['tag']!r} is not a kind. {suggestion(context['tag'], kinds)}"
+        case "union_tag_not_found":
+            return "needs the key kind"
+        case "model_type" | "model_attributes_type" | "dict_type" if given is not None:
+            return f"{given!r} must be a group of keys, as in {{key: value}}"
         case "missing":
             return "is required"
         case _ if given is None:
@@ -87,7 +95,7 @@ def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
             choices = re.findall(r"'([^']*)'", context["expected"])
             return f"{given!r} is not allowed. {suggestion(str(given), choices)}"
         case "value_error":
-            return f"{given!r} {context['error']}"
+            return f"{given!r} {context['error']}" if isinstance(given, str) else str(context["error"])
         case "float_parsing":
             return f"{given!r} must be a plain number with a decimal point, such as 0.15 for 15%"
         case _:
@@ -96,3 +104,8 @@ def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
 
 def _valid_keys(rules_type: type[Rules]) -> list[str]:
     return [*rules_type.model_fields, "extends", "before"]
+
+
+def _nested_keys(rules_type: type[Rules]) -> set[str]:
+    groups = rules_type.model_json_schema().get("$defs", {}).values()
+    return {key for group in groups for key in group.get("properties", ())}

@@ -1,6 +1,8 @@
 """A day's working. A step computes through a worksheet, so `explain` shows what was really used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 from typing import Literal, NamedTuple
 
 from methodologies.marks import Mark
@@ -18,12 +20,19 @@ class Term(NamedTuple):
     formula: str | None = None
 
 
+class Sampling(NamedTuple):
+    window: str | None
+    intervals_used: int | None
+    intervals_empty: int | None
+
+
 class Entry(NamedTuple):
     term: Term
     role: Role
     value: float
     detail: str | None = None
     mark: Mark | None = None
+    sampling: Sampling | None = None
 
 
 class Flag(NamedTuple):
@@ -65,9 +74,12 @@ class Worksheet:
 
     def input(self, term: Term, mark: Mark) -> float:
         """A value from the market. Using a flagged mark flags the day."""
+        for part in mark.parts:
+            self.input(Term(f"{part.symbol} {part.field} {part.observed}", f"source of {mark.symbol}", "derived"), part)
         if mark.flag:
             self.flag(mark.flag, f"{mark.instrument} on {mark.observed}: {mark.detail}")
-        return self._enter(Entry(term, "input", mark.value, mark.detail, mark))
+        sampling = Sampling(mark.window, mark.intervals_used, mark.intervals_empty)
+        return self._enter(Entry(term, "input", mark.value, mark.detail, mark, sampling))
 
     def previous(self, term: Term, value: float, detail: str | None = None) -> float:
         """A value from the previous day's state."""
@@ -76,10 +88,20 @@ class Worksheet:
     def result(self, term: Term, value: float, detail: str | None = None) -> float:
         return self._enter(Entry(term, "result", value, detail))
 
+    def average(self, term: Term, values: Sequence[float], window: str) -> float:
+        """A TWAP that the step itself takes, over observations that are all present."""
+        return self._enter(Entry(term, "result", fmean(values), sampling=Sampling(window, len(values), 0)))
+
     def flag(self, code: str, message: str) -> None:
         if Flag(code, message) not in self.flags:
             self.flags.append(Flag(code, message))
 
+    def trade(self, instrument: Contract | str, units: float, price: float) -> None:
+        if units:
+            self.trades.append(Trade("buy" if units > 0 else "sell", instrument, units, price))
+
     def _enter(self, entry: Entry) -> float:
-        self.entries.append(entry)
+        """An input that several equations read is listed once."""
+        if entry not in self.entries:
+            self.entries.append(entry)
         return entry.value

@@ -14,10 +14,9 @@ from warehouse.tables.model import Row
 def explain(index: Index, day: date) -> dict[str, Any]:
     record = day_records(index, day, day).get(day)
     if record is None:
-        raise _no_level(index, day)
+        raise no_level(index, day)
     with index.home.warehouse.reading() as connection:
         version = results.version_of_level(connection, index.ticker, day) or {}
-    out_of_date_from = preview(index, day).updates["levels"].replaces_from
     return {
         "ticker": index.ticker,
         "name": index.rules.name,
@@ -27,7 +26,7 @@ def explain(index: Index, day: date) -> dict[str, Any]:
         "level": record.level,
         "published_level": record.published_level,
         "simulated": index.home.is_simulated(),
-        "out_of_date": out_of_date_from is not None and out_of_date_from <= day,
+        "out_of_date": is_out_of_date(index, day),
         "version": version.get("version"),
         "calculated_at": version.get("created_at"),
         "flags": record.flags,
@@ -41,16 +40,22 @@ def explain(index: Index, day: date) -> dict[str, Any]:
     }
 
 
+def is_out_of_date(index: Index, day: date) -> bool:
+    return (preview(index, day).updates["levels"].replaces_from or date.max) <= day
+
+
 def _term(term: Row, record: DayRecord) -> Row:
     own = ("symbol", "role", "value", "meaning", "formula", "reference", "detail")
-    source = None
-    if load := record.sources.get(term["load_id"]):
+    source = twap = None
+    if term["instrument"]:
         source = {name: term[name] for name in ("instrument", "field", "observed", "load_id", "line")}
-        source["file"] = load["path"]
-    return {**{name: term[name] for name in own}, "source": source}
+        source["file"] = record.sources[term["load_id"]]["path"] if term["load_id"] else None
+    if term["window"]:
+        twap = {name: term[name] for name in ("window", "intervals_used", "intervals_empty")}
+    return {**{name: term[name] for name in own}, "source": source, "twap": twap}
 
 
-def _no_level(index: Index, day: date) -> DataError | UsageError:
+def no_level(index: Index, day: date) -> DataError | UsageError:
     none, calendar = f"{index.ticker} has no level on {day}", index.calendar
     if day < index.rules.base_date:
         return UsageError(f"{none}: its base date is {index.rules.base_date}.")

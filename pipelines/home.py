@@ -1,6 +1,7 @@
 """A home: the one folder that holds a warehouse and all that goes with it."""
 
 from collections.abc import Iterable
+from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -52,6 +53,7 @@ class Home:
         return build_catalog(_definition_files(self.definitions.iterdir()), shipped_catalog())
 
 
+@cache
 def shipped_catalog() -> Catalog:
     return build_catalog(_definition_files((files("methodologies") / "definitions").iterdir()))
 

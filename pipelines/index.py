@@ -5,7 +5,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -49,13 +49,19 @@ class Index:
 
     @cached_property
     def feeds(self) -> list[Feed]:
-        return sorted({feed for rules in self.definition.periods() for feed in self.family.feeds(rules)})
+        """Of every period, with derived series as their sources. Only the first period's can be required."""
+        derived, is_optional = self.definition.derived, dict[Feed, bool]()
+        for number, rules in enumerate(self.definition.periods()):
+            for feed in (source for each in self.family.feeds(rules) for source in derived.feeds(each)):
+                is_optional[feed] = is_optional.get(feed, True) and (feed.optional or number > 0)
+        return sorted(replace(feed, optional=optional) for feed, optional in is_optional.items())
 
     @cached_property
     def fingerprint(self) -> str:
         """Changes with anything but market data that could change a level."""
-        sessions = [day.toordinal() for day in self.calendar.sessions]
-        basis = json.dumps([self.definition.as_json(), self.family.revision, sessions], sort_keys=True)
+        names = {name for rules in self.definition.periods() for name in rules.series_calendars.values()}
+        calendars = [calendar(name).digest for name in (self.rules.calendar, *sorted(names))]
+        basis = json.dumps([self.definition.as_json(), self.family.revision, calendars], sort_keys=True)
         return hashlib.sha256(basis.encode()).hexdigest()
 
     def loaded_spans(self) -> dict[Feed, Span]:

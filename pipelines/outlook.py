@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 from methodologies.calendars import today
 from methodologies.inputs import Feed, MissingInput
@@ -12,7 +12,8 @@ from pipelines.stages.levels import FutureDay, Stopped
 from pipelines.stages.updates import Update
 from warehouse import results
 from warehouse.inventory import Span
-from warehouse.tables.results import LEVELS
+
+_START = timedelta(days=36)
 
 
 @dataclass(frozen=True)
@@ -55,25 +56,30 @@ def look_ahead(index: Index, to: date | None = None) -> Outlook:
 
 def reach(spans: Mapping[Feed, Span]) -> date:
     """The last day with inputs. An index with options needs their quotes on every day."""
-    quotes = [span for feed, span in spans.items() if feed.table == "option_quotes"]
+    quotes = [span for feed, span in spans.items() if feed.table.startswith("option_")]
     return max((span.last for span in quotes or spans.values()), default=date.min)
 
 
 def absent_inputs(index: Index) -> str | None:
-    """Why an index that has never had a level cannot start in this home, or None if it can be tried."""
+    """Why an index cannot start in this home, or None if it has started or can be tried.
+
+    Some rulebooks need no input until their first roll, so a start is judged on the first month.
+    """
     with index.home.warehouse.reading() as connection:
-        if results.newest_version(connection, index.ticker, LEVELS.stage):
+        if results.has_ever_rolled(connection, index.ticker):
             return None
     spans = index.loaded_spans()
     if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
         return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
-    stop = preview(index, index.rules.base_date).stopped
-    if stop and isinstance(stop.cause, FutureDay):
+    stop = preview(index, index.rules.base_date + _START).stopped
+    if stop is None:
+        return None
+    if isinstance(stop.cause, FutureDay) and stop.day == index.rules.base_date:
         return f"its base date, {stop.day}, lies in the future"
-    if stop and isinstance(stop.cause, MissingInput):
+    if isinstance(stop.cause, MissingInput) and (span := spans.get(stop.cause.feed)):
         feed, on = stop.cause.feed, stop.cause.on
-        if not spans[feed].first <= on <= spans[feed].last:
-            return f"its base date needs {feed} for {on}, and the home has {spans[feed].first} to {spans[feed].last}"
+        if on < span.first or span.last < min(on, index.rules.base_date):
+            return f"its start needs {feed} for {on}, and the home has {span.first} to {span.last}"
     return None
 
 

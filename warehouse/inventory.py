@@ -1,5 +1,6 @@
 """What the raw tables hold, answered from the ledger without reading them."""
 
+import sys
 from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
@@ -25,11 +26,14 @@ def is_simulated(connection: Connection) -> bool:
     return bool(query(connection, "SELECT 1 FROM settings WHERE name = 'simulated'"))
 
 
-def spans(connection: Connection, feeds: Iterable[Feed], after_load: int = 0) -> dict[Feed, Span]:
-    """The first and last date of each feed that has any rows in the loads after `after_load`."""
+def spans(
+    connection: Connection, feeds: Iterable[Feed], after_load: int = 0, up_to_load: int = sys.maxsize
+) -> dict[Feed, Span]:
+    """The first and last date of each feed that has any rows in the given loads."""
     rows = connection.execute(
-        "SELECT raw_table, symbol, min(first_date), max(last_date) FROM coverage WHERE load_id > ? GROUP BY ALL",
-        [after_load],
+        "SELECT raw_table, symbol, min(first_date), max(last_date) FROM coverage "
+        "WHERE load_id > ? AND load_id <= ? GROUP BY ALL",
+        [after_load, up_to_load],
     ).fetchall()
     loaded = {(table, symbol): Span(first, last) for table, symbol, first, last in rows}
     return {feed: loaded[feed.table, feed.symbol] for feed in feeds if (feed.table, feed.symbol) in loaded}

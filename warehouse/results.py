@@ -53,6 +53,10 @@ def first_replaced(connection: Connection, ticker: str, stage: str, after_versio
     return day
 
 
+def has_ever_rolled(connection: Connection, ticker: str) -> bool:
+    return bool(query(connection, "SELECT 1 FROM rolls_history WHERE ticker = ? LIMIT 1", [ticker]))
+
+
 def version_of_level(connection: Connection, ticker: str, day: date) -> Row | None:
     sql = """
         SELECT versions.* FROM levels JOIN versions USING (ticker, version)
@@ -73,7 +77,7 @@ def live_candidates(connection: Connection, ticker: str, day: date) -> set[Contr
     """The calls that searches before `day` found, and that have not expired by then."""
     sql = """
         SELECT DISTINCT symbol, expiry, strike, "right" FROM marks
-        WHERE ticker = $ticker AND field = 'listed' AND date < $day AND expiry >= $day
+        WHERE ticker = $ticker AND field IN ('listed', 'adjusted') AND date < $day AND expiry >= $day
     """
     return {Contract(*row) for row in connection.execute(sql, {"ticker": ticker, "day": day}).fetchall()}
 

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from methodologies.families import nasdaq
+from methodologies.families import bloomberg, cboe, nasdaq, sp
 from methodologies.family import Family
 
-FAMILIES: dict[str, Family[Any, Any]] = {family.name: family for family in [nasdaq.FAMILY]}
+FAMILIES: dict[str, Family[Any, Any]] = {
+    family.name: family for family in (nasdaq.FAMILY, sp.FAMILY, cboe.FAMILY, bloomberg.FAMILY)
+}

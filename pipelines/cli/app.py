@@ -136,6 +136,18 @@ def explain(
 
 
 @app.command()
+def intraday(
+    context: typer.Context,
+    ticker: Annotated[str, typer.Argument(metavar="TICKER", help="BXNTU, or another index of its family.")],
+    date: Annotated[str, typer.Argument(metavar="DATE", help="A calculated day, as YYYY-MM-DD.")],
+) -> None:
+    """Replay a day's ticks into 15-second levels, as CSV."""
+    from pipelines.cli.intraday import intraday_command
+
+    intraday_command(_home(context), ticker, date)
+
+
+@app.command()
 def export(
     context: typer.Context,
     table: Annotated[

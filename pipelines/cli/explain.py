@@ -54,12 +54,19 @@ def _notes(term: Row) -> list[str]:
     detail = f" ({term['detail']})" if term["detail"] else ""
     notes = [f"{term['meaning']} [{term['reference']}]"]
     if source := term["source"]:
-        notes.append(f"{source['field']} of {source['instrument']} on {source['observed']}{detail}")
-        notes.append(f"from {PurePath(source['file']).name}, line {source['line']} (load {source['load_id']})")
+        field = "TWAP" if source["field"].startswith("TWAP") else source["field"]
+        notes.append(f"{source['instrument']} on {source['observed']}: {field}{detail}")
+        if source["file"]:
+            line = f"{'last at ' * (field == 'TWAP')}line {source['line']}"
+            notes.append(f"from {PurePath(source['file']).name}, {line} (load {source['load_id']})")
     elif term["formula"]:
         notes.append(f"= {term['formula']}{detail}")
     elif term["role"] in _ORIGINS:
         notes.append(f"{_ORIGINS[term['role']]}{detail}")
+    elif term["detail"]:
+        notes.append(term["detail"])
+    if twap := term["twap"]:
+        notes.append(f"{twap['window']}: {twap['intervals_used']} used, {twap['intervals_empty']} empty")
     return notes
 
 

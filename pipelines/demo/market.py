@@ -1,94 +1,110 @@
-"""A seeded market on the real calendar: an index with changing volatility, and its option chain."""
+"""Every input of the shipped indices, as rows of the five native layouts."""
 
-import math
-import random
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time
 
-from methodologies.black import call_price
-from methodologies.calendars import Calendar, calendar
+from methodologies.calendars import FEDERAL_RESERVE, calendar
+from methodologies.expiries import next_expiry
+from pipelines.demo.chains import Chain, ListedChain
+from pipelines.demo.paths import LAST_DAY, RATE, STEPS, Asset, Session, days, simulate, step_at, time_at
 from warehouse.tables.model import Row
 
 SEED = 15
-# The span holds holidays, an unscheduled closure (9 January) and a monthly expiry moved by Good Friday.
-BASE_DATE = date(2025, 1, 2)
-LAST_DAY = date(2025, 4, 30)
 
-_RATE = 0.04
-_DIVIDEND_YIELD = 0.008
-_USUAL_VOLATILITY = 0.19
-_STRIKE_STEP = 25
-_STRIKE_RANGE = 0.06
-_EXPIRIES_LISTED = 4
-_TICK = 0.05
-
-
-@dataclass(frozen=True)
-class Session:
-    date: date
-    close: float
-    total_return: float
-    settlement: float
-    volatility: float
-
-
-def simulate(seed: int = SEED) -> list[Session]:
-    chance, exchange = random.Random(seed), calendar("XNYS")
-    close, total_return, volatility = 21_000.0, 25_000.0, _USUAL_VOLATILITY
-    sessions = []
-    for day in exchange.between(exchange.before(BASE_DATE), LAST_DAY):
-        shock = chance.gauss()
-        growth = math.exp((_RATE - _DIVIDEND_YIELD - volatility**2 / 2) / 252 + volatility * shock / math.sqrt(252))
-        close *= growth
-        total_return *= growth * (1 + _DIVIDEND_YIELD / 252)
-        # Volatility drifts back to its usual level, and rises when the market falls.
-        volatility *= (_USUAL_VOLATILITY / volatility) ** 0.1 * math.exp(0.04 * chance.gauss() - 0.05 * shock)
-        settlement = close * (1 + 0.0001 * chance.gauss())
-        sessions.append(Session(day, round(close, 2), round(total_return, 2), round(settlement, 2), volatility))
-    return sessions
+_ASSETS = {
+    "NDX": Asset(21_000, 0.19, 0.008, correlation=0.95),
+    "SPX": Asset(6_000, 0.15, 0.013, correlation=0.98),
+    "TLT": Asset(88, 0.14, 0.04, correlation=-0.2, pays_monthly=True),
+    "XAU": Asset(2_800, 0.15),
+    "BUBT7PT": Asset(3_000, 0.27, correlation=0.85),
+    "BULST30T": Asset(5_000, 0.33, correlation=0.8),
+    "B10TST": Asset(4_000, 0.26, correlation=0.87),
+    "BIGDT": Asset(2_500, 0.13, correlation=0.9),
+}
+_TOTAL_RETURNS = {"XNDX": ("NDX", 1.2), "SPTR": ("SPX", 2.2), "B500T": ("SPX", 0.45), "LT11TRUU": ("TLT", 36)}
+_FUTURES, _DELIVERY = "NQM25", date(2025, 6, 20)
+_CHAINS = [
+    Chain("NDXP", "NDX", "daily", 25, tick=0.05, skips_monthly_expiry=True),
+    Chain("NDX", "NDX", "monthly", 100, tick=0.05, settles_at_the_open=True),
+    Chain("QN3", "NDX", "monthly", 50, tick=0.25, delivery=_DELIVERY),
+    Chain("QQQ", "NDX", "daily", 1, scale=1 / 41),
+    Chain("SPXW", "SPX", "daily", 10, tick=0.05),
+    Chain("SPY", "SPX", "daily", 1, scale=0.1),
+    Chain("TLT", "TLT", "weekly", 0.5),
+    Chain("GLD", "XAU", "weekly", 1, scale=0.092),
+]
 
 
-def series_rows(sessions: list[Session]) -> Iterator[Row]:
-    for session in sessions:
-        for symbol, close in (("NDX", session.close), ("XNDX", session.total_return), ("XQC", session.settlement)):
-            yield {"date": session.date, "symbol": symbol, "close": close}
+class Market:
+    def __init__(self, seed: int = SEED) -> None:
+        self._paths = simulate(_ASSETS, seed)
+        self._chains = {
+            chain.root: ListedChain(chain, self._paths[chain.asset], _ASSETS[chain.asset].dividend_yield)
+            for chain in _CHAINS
+        }
+        # TLT's monthly index holds calls further out than its three weekly expiries.
+        monthly = Chain("TLT", "TLT", "monthly", 0.5)
+        self._monthly_bonds = ListedChain(monthly, self._paths["TLT"], _ASSETS["TLT"].dividend_yield)
+
+    def series(self) -> Iterator[Row]:
+        for number, day in enumerate(days()):
+            today = {name: path[number] for name, path in self._paths.items()}
+            closes = {name: session.close for name, session in today.items()}
+            closes |= {chain.root: today[chain.asset].close * chain.scale for chain in _CHAINS if chain.scale != 1}
+            closes |= {name: _total_return(today[of], scale, STEPS) for name, (of, scale) in _TOTAL_RETURNS.items()}
+            closes |= {"NDXDIV": today["NDX"].dividend, "SPXDIV": today["SPX"].dividend}
+            closes |= {"XQC": today["NDX"].prices[-2], "XQO": today["NDX"].prices[0]}
+            closes |= dict.fromkeys((_FUTURES, "NQF"), self._chains["QN3"].forward(today["NDX"], STEPS, _DELIVERY))
+            closes["VIX"] = 100 * today["SPX"].volatility
+            if calendar(FEDERAL_RESERVE).is_business_day(day):
+                closes["EFFR"] = 100 * RATE
+            yield from ({"date": day, "symbol": symbol, "close": round(close, 2)} for symbol, close in closes.items())
+
+    def corporate_actions(self) -> Iterator[Row]:
+        paying = (session for session in self._paths["TLT"] if session.dividend)
+        return ({"date": each.date, "symbol": "TLT", "kind": "dividend", "value": each.dividend} for each in paying)
+
+    def option_quotes(self) -> Iterator[Row]:
+        rows = {
+            (row["date"], row["root"], row["expiry"], row["strike"]): row
+            for listed in (*self._chains.values(), self._monthly_bonds)
+            for session in self._paths[listed.chain.asset]
+            for row in listed.closing_quotes(session)
+        }
+        return iter(rows.values())
+
+    def series_ticks(self) -> Iterator[Row]:
+        for ndx, spx, tlt in zip(self._paths["NDX"], self._paths["SPX"], self._paths["TLT"], strict=True):
+            for step in range(step_at(time(14)), step_at(time(14, 10))):
+                yield _tick(spx, step, "SPX", spx.prices[step])
+                yield _tick(spx, step, "SPTR", _total_return(spx, _TOTAL_RETURNS["SPTR"][1], step))
+            yield _tick(tlt, step_at(time(14)), "TLT", tlt.prices[step_at(time(14))])
+            if _is_replayable(ndx.date):
+                yield from (_tick(ndx, step, "NDX", price) for step, price in enumerate(ndx.prices))
+
+    def option_ticks(self) -> Iterator[Row]:
+        for ndx, spx, tlt in zip(self._paths["NDX"], self._paths["SPX"], self._paths["TLT"], strict=True):
+            for clock in (time(13, 59), time(14, 5), time(15, 59, 30)):
+                yield from self._chains["SPXW"].ticks(spx, step_at(clock), expiries=2)
+            yield from self._chains["TLT"].ticks(tlt, step_at(time(14)), expiries=2)
+            every_five_minutes = range(0, STEPS, 20) if _is_replayable(ndx.date) else ()
+            for step in (*every_five_minutes, STEPS - 1):
+                yield from self._chains["NDX"].ticks(ndx, step, expiries=1)
 
 
-def quote_rows(sessions: list[Session]) -> Iterator[Row]:
-    """One volatility prices a day's whole chain, and every quote brackets its price: no arbitrage."""
+def _is_replayable(day: date) -> bool:
+    """A whole day of NDX ticks exists for the monthly rolls and the last day."""
     exchange = calendar("XNYS")
-    for session in sessions:
-        for expiry in _expiries(exchange, session.date):
-            years = (len(exchange.between(session.date, expiry)) - 1) / 252
-            forward = session.close * math.exp((_RATE - _DIVIDEND_YIELD) * years)
-            discount = math.exp(-_RATE * years)
-            for strike in _strikes(session.close):
-                call = call_price(forward, strike, session.volatility * math.sqrt(years), discount)
-                put = call - discount * (forward - strike)
-                for right, price in (("C", call), ("P", put)):
-                    contract = {"root": "NDXP", "expiry": expiry, "strike": strike, "right": right}
-                    yield {"date": session.date, **contract, **_quote(price)}
+    return day in (LAST_DAY, next_expiry(exchange, "monthly", exchange.before(day)))
 
 
-def _expiries(exchange: Calendar, day: date) -> list[date]:
-    """Every business day from `day` on, but for the monthly expiry, which belongs to the AM-settled root."""
-    days = exchange.between(day, day + timedelta(days=14))
-    return [each for each in days if each != _monthly_expiry(exchange, each)][:_EXPIRIES_LISTED]
+def _total_return(session: Session, scale: float, step: int) -> float:
+    return session.prices[step] * session.reinvested * scale
 
 
-def _monthly_expiry(exchange: Calendar, day: date) -> date:
-    third_friday = day.replace(day=15 + (4 - day.replace(day=15).weekday()) % 7)
-    return third_friday if exchange.is_business_day(third_friday) else exchange.before(third_friday)
-
-
-def _strikes(close: float) -> range:
-    lowest = round(close * (1 - _STRIKE_RANGE) / _STRIKE_STEP) * _STRIKE_STEP
-    return range(lowest, round(close * (1 + _STRIKE_RANGE)), _STRIKE_STEP)
-
-
-def _quote(price: float) -> Row:
-    half_spread = max(0.1, 0.01 * price)
-    bid = max(0, math.floor((price - half_spread) / _TICK)) * _TICK
-    ask = math.ceil((price + half_spread) / _TICK) * _TICK
-    return {"bid": round(bid, 2), "ask": round(ask, 2)}
+def _tick(session: Session, step: int, symbol: str, value: float) -> Row:
+    return {
+        "time": datetime.combine(session.date, time_at(step)).isoformat(),
+        "symbol": symbol,
+        "value": round(value, 2),
+    }

@@ -8,7 +8,8 @@ import yaml
 
 from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
-from pipelines.demo import market
+from pipelines.demo.market import Market
+from pipelines.demo.paths import BASE_DATE
 from pipelines.home import Home, shipped_catalog
 from pipelines.index import Index
 from pipelines.settings import DEFAULT_DEMO_HOME
@@ -17,6 +18,7 @@ from warehouse.inventory import newest_load
 from warehouse.loads import load_file
 from warehouse.tables.ledger import SETTINGS
 from warehouse.tables.model import Row
+from warehouse.tables.raw import RAW_TABLES
 
 
 def fill_home(home: Home) -> list[Index]:
@@ -24,14 +26,14 @@ def fill_home(home: Home) -> list[Index]:
     if not home.is_simulated():
         _claim(home)
 
-    sessions = market.simulate()
-    _load(home, home.inbox / "simulated_series.csv", market.series_rows(sessions))
-    _load(home, home.inbox / "simulated_option_quotes.csv", market.quote_rows(sessions))
+    market = Market()
+    for table in RAW_TABLES:
+        _load(home, home.inbox / f"simulated_{table}.csv", getattr(market, table)())
 
     shipped = shipped_catalog().definitions
     for ticker, definition in shipped.items():
         name = f"{definition.rules.name} (simulated)"
-        keys = {"ticker": ticker, "name": name, "extends": ticker, "base_date": market.BASE_DATE}
+        keys = {"ticker": ticker, "name": name, "extends": ticker, "base_date": BASE_DATE}
         replace_file(home.definitions / f"{ticker}.yaml", yaml.safe_dump(keys, sort_keys=False).encode())
     catalog = home.catalog()
     return [Index(home, catalog.get(ticker)) for ticker in sorted(shipped)]

@@ -66,6 +66,12 @@ class OpenEventLog(SqliteEventLogStorage):
             if shard not in self._engines:
                 url = self.conn_string_for_shard(shard)
                 self._engines[shard] = sqlalchemy.create_engine(url, connect_args={"timeout": _BUSY_SECONDS})
+                sqlalchemy.event.listen(self._engines[shard], "connect", _sync_at_checkpoints)
                 self._initdb(self._engines[shard])
             with self._engines[shard].begin() as connection:
                 yield connection
+
+
+def _sync_at_checkpoints(connection: Any, _: object) -> None:
+    """A power cut may then lose the last events, but cannot damage the log. The warehouse has the results."""
+    connection.execute("PRAGMA synchronous = NORMAL")

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+import pandas as pd
+
 from methodologies.calendars import today
 from methodologies.family import IndexDay, calculate
 from methodologies.inputs import Stop
@@ -45,7 +47,7 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
         start = _first_day_to_step(connection, index, stored, marks)
         end = max(through, (stored.last_date if stored else None) or date.min)
         previous_day = index.calendar.before(start) if start > base_date else None
-        state = _stored_state(connection, index, previous_day) if previous_day else None
+        state = stored_state(connection, index, previous_day) if previous_day else None
         day_marks = by_day(_read_marks(connection, index, marks, start))
         simulated = inventory.is_simulated(connection)
 
@@ -75,13 +77,21 @@ def _first_day_to_step(connection: Connection, index: Index, stored: Version | N
     return min(first_day_after(index, stored), committed or date.max, marks.changed_from or date.max)
 
 
-def _stored_state(connection: Connection, index: Index, day: date) -> Any:
+def stored_state(connection: Connection, index: Index, day: date) -> Any:
     (level,) = rows_of(results.read(connection, LEVELS, index.ticker, day, day))
     return state_from_json(index.family, level["state"])
 
 
+def stored_marks(connection: Connection, index: Index, first: date, last: date = date.max) -> list[Mark]:
+    return _marks(results.read(connection, MARKS, index.ticker, first, last))
+
+
 def _read_marks(connection: Connection, index: Index, marks: Update, start: date) -> list[Mark]:
-    rows = rows_of(results.read(connection, MARKS, index.ticker, start))
-    if marks.new:
-        rows = [row for row in rows if row["date"] < marks.new.first_date] + rows_of(marks.frames[MARKS])
-    return [Mark(*(row[name] for name in Mark._fields)) for row in rows]
+    if not marks.new:
+        return stored_marks(connection, index, start)
+    standing = stored_marks(connection, index, start, marks.new.first_date - timedelta(days=1))
+    return standing + _marks(marks.frames[MARKS])
+
+
+def _marks(frame: pd.DataFrame) -> list[Mark]:
+    return [Mark(**row) for row in rows_of(frame.drop(columns="position"))]

@@ -63,6 +63,8 @@ def _holding(holding: Holding) -> Row:
 
 def _term(entry: Entry) -> Row:
     row = {**entry.term._asdict(), "role": entry.role, "value": entry.value, "detail": entry.detail}
+    if entry.sampling:
+        row |= entry.sampling._asdict()
     if entry.mark:
         row |= {name: getattr(entry.mark, name) for name in ("instrument", "field", "observed", "load_id", "line")}
     return row

@@ -5,7 +5,18 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from warehouse.tables.model import Column, RowRule, Table, Type
-from warehouse.tables.rules import IS_SYMBOL, NOT_NEGATIVE, POSITIVE, day, integer, number, one_of, option_terms, text
+from warehouse.tables.rules import (
+    IS_SYMBOL,
+    NOT_NEGATIVE,
+    POSITIVE,
+    SUMMABLE,
+    day,
+    integer,
+    number,
+    one_of,
+    option_terms,
+    text,
+)
 
 LOAD_ID = integer("load_id", "The load that the value came from")
 LINE = integer("line", "Its line in that file, or its row in a Parquet file")
@@ -17,8 +28,8 @@ _SYMBOL = text("symbol", "The series' symbol", IS_SYMBOL)
 _CONTRACT = (text("root", "The option root, such as NDXP", IS_SYMBOL), *option_terms())
 _CONTRACT_KEY = tuple(column.name for column in _CONTRACT)
 _SIDES = (
-    number("bid", "The best bid", NOT_NEGATIVE, nullable=True),
-    number("ask", "The best ask", NOT_NEGATIVE, nullable=True),
+    number("bid", "The best bid", NOT_NEGATIVE, SUMMABLE, nullable=True),
+    number("ask", "The best ask", NOT_NEGATIVE, SUMMABLE, nullable=True),
 )
 
 
@@ -91,7 +102,7 @@ OPTION_QUOTES = RawTable(
 SERIES_TICKS = RawTable(
     "series_ticks",
     "Intraday values of a series.",
-    (_TIME, _SYMBOL, number("value", "The reported value"), _TICK_DATE),
+    (_TIME, _SYMBOL, number("value", "The reported value", SUMMABLE), _TICK_DATE),
     key=("time", "symbol"),
 )
 

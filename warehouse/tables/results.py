@@ -10,6 +10,11 @@ from warehouse.tables.rules import day, integer, number, one_of, option_terms, t
 _DATE = day("date", "The index day")
 _POSITION = integer("position", "The row's order within the day")
 _SOURCE = (replace(LOAD_ID, nullable=True), replace(LINE, nullable=True))
+_SAMPLING = (
+    text("window", "A TWAP's window", nullable=True),
+    integer("intervals_used", "Its intervals with a value", nullable=True),
+    integer("intervals_empty", "Its intervals without one", nullable=True),
+)
 _DETAIL = text("detail", "How the value came about, where that needs saying", nullable=True)
 _SYMBOL = (text("symbol", "The series, the option root, or `cash`"), *option_terms(nullable=True))
 _INSTRUMENT = (text("instrument", "The series, the contract, or `cash`"), *_SYMBOL)
@@ -30,17 +35,18 @@ class ResultTable(Table):
 
 MARKS = ResultTable(
     "marks",
-    "The cleaned market values that an index day may use: closes, and quotes of the calls it can choose or hold.",
+    "The cleaned market values that an index day may use: closes, TWAPs, and the calls it can choose or hold.",
     (
         _DATE,
         _POSITION,
         day("observed", "The date of the value: the index day or an earlier one"),
         *_SYMBOL,
-        text("field", "`close`, `bid`, `mid`, `listed` (a candidate call) or `has_calls` (of a whole chain)"),
-        number("value", "The value; 1 for `listed` and `has_calls`"),
+        text("field", "What the value is, such as `close`, `mid` or a TWAP, or a fact such as `listed`"),
+        number("value", "The value; 1 for a fact"),
         text("flag", "The flag that a day gets by using this mark", nullable=True),
         _DETAIL,
         *_SOURCE,
+        *_SAMPLING,
     ),
     key=("date", "position"),
     row_rules=(_NO_LOOKING_AHEAD,),
@@ -106,6 +112,7 @@ TERMS = ResultTable(
         text("field", "An input's field", nullable=True),
         day("observed", "An input's date", nullable=True),
         *_SOURCE,
+        *_SAMPLING,
     ),
     key=("date", "position"),
     row_rules=(_NO_LOOKING_AHEAD,),

@@ -12,6 +12,7 @@ def one_of(*words: str) -> Rule:
 
 
 FINITE = Rule("must be a finite number", lambda values: values.abs() < math.inf)
+SUMMABLE = Rule("must be below 1e15 in size", lambda values: values.abs() < 1e15)  # TWAPs add up decimals
 POSITIVE = Rule("must be above 0", lambda values: values > 0)
 NOT_NEGATIVE = Rule("must not be negative", lambda values: values >= 0)
 PLAUSIBLE_DATE = Rule(

@@ -1,6 +1,6 @@
 """Nasdaq-100 Daily Covered Call Target Premium: NDXDCP15, and its call-only twin NDXDP15C."""
 
-from methodologies.families.nasdaq import rules, selection, step
+from methodologies.families.nasdaq import rules, step
 from methodologies.family import Family
 
 FAMILY = Family(
@@ -10,7 +10,8 @@ FAMILY = Family(
     rules_type=rules.NasdaqRules,
     state_type=step.Position,
     feeds=rules.feeds,
-    closes=rules.closes,
-    call_searches=selection.call_searches,
+    requests=rules.requests,
+    call_searches=rules.call_searches,
+    call_requests=rules.call_requests,
     step=step.step,
 )

@@ -1,11 +1,16 @@
 """The family's definition keys, and the inputs that they name."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import ClassVar, Literal
 
 from methodologies.calendars import BusinessDay
-from methodologies.definition import Fraction, Rules, Symbol
-from methodologies.inputs import Close, Feed, chain_feeds, series_feed
+from methodologies.definition import Definition, Fraction, Rules
+from methodologies.inputs import Feed, chain_feeds, series_feed
+from methodologies.marks import DayMarks
+from methodologies.names import Symbol
+from methodologies.options import Contract
+from methodologies.requests import CallSearch, Close, ClosingQuote, Request
 
 
 class NasdaqRules(Rules):
@@ -28,8 +33,27 @@ def feeds(rules: NasdaqRules) -> Iterator[Feed]:
     yield from chain_feeds(rules.option_root)
 
 
-def closes(rules: NasdaqRules, day: BusinessDay) -> Iterator[Close]:
+def requests(definition: Definition[NasdaqRules], day: BusinessDay) -> Iterator[Request]:
+    rules = definition.on(day.date)
     yield Close(rules.underlying, day.previous)
     yield Close(rules.settlement_value, day.date)
     if rules.variant == "covered_call":
         yield Close(rules.long_security, day.date)
+
+
+def call_search(rules: NasdaqRules, day: BusinessDay, marks: DayMarks) -> CallSearch:
+    """The rulebook's "Option Selection".
+
+    The coverage ratio needs the new call's bid on t-1, so a call first listed on t cannot be chosen.
+    """
+    previous_close = marks.price(rules.underlying, day.previous).value
+    return CallSearch(rules.option_root, (day.previous, day.date), previous_close, earliest_expiry=day.following)
+
+
+def call_searches(definition: Definition[NasdaqRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
+    """On every day: which days are roll dates depends on the call held."""
+    yield call_search(definition.on(day.date), day, marks)
+
+
+def call_requests(definition: Definition[NasdaqRules], day: BusinessDay, call: Contract, on: date) -> list[Request]:
+    return [ClosingQuote(call, on, "bid"), ClosingQuote(call, on, "mid")]

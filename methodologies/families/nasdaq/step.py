@@ -5,16 +5,17 @@ an asset whose price is always 1. `account` is U or CA, and `price` is XNDX or 1
 """
 
 from dataclasses import dataclass
-from datetime import date
 
 from methodologies.calendars import BusinessDay
+from methodologies.definition import Definition
+from methodologies.expiries import expires_today
 from methodologies.families.nasdaq import terms
-from methodologies.families.nasdaq.rules import NasdaqRules
-from methodologies.families.nasdaq.selection import select_call
-from methodologies.formatting import plain
-from methodologies.inputs import Stop
-from methodologies.marks import DayMarks
+from methodologies.families.nasdaq.rules import NasdaqRules, call_search
+from methodologies.marking import LastMark, mark_held_call
+from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
+from methodologies.requests import QuoteField
+from methodologies.strikes import lowest_at_or_above
 from methodologies.worksheet import CASH, Holding, Trade, Worksheet
 
 DAYS_A_YEAR = 252
@@ -26,22 +27,16 @@ class Position:
     account: float
     call: Contract
     call_units: float
-    mid: float
-    mid_date: date
+    mid: LastMark
 
 
-def step(rules: NasdaqRules, day: BusinessDay, held: Position | None, marks: DayMarks, sheet: Worksheet) -> Position:
-    today = _Day(rules, day, marks, sheet)
+def step(
+    definition: Definition[NasdaqRules], day: BusinessDay, held: Position | None, marks: DayMarks, sheet: Worksheet
+) -> Position:
+    today = _Day(definition.on(day.date), day, marks, sheet)
     if held is None:
         return today.base_date()
-    if held.call.expiry == day.date:
-        return today.roll_date(held)
-    if held.call.expiry < day.date:
-        raise Stop(
-            f"the held call {held.call} expired on a day that is not a business day of {rules.calendar}, "
-            "and the rulebook has no roll for that. Check the expiry and the definition's calendar."
-        )
-    return today.other_day(held)
+    return today.roll_date(held) if expires_today(held.call, day) else today.other_day(held)
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,14 +52,14 @@ class _Day:
 
         call, coverage, previous_close = self._new_call(capped=False)
         units = sheet.result(names.call_units.on_base_date, coverage * base_value / previous_close)
-        mid = sheet.input(terms.MID, self.marks.mid(call, self.day.date))
+        mid = sheet.input(terms.MID, self._quote(call, "mid"))
         price = self._price()
         account = sheet.result(names.account.on_base_date, (base_value + units * mid) / price)
         level = sheet.result(names.level.on_base_date, base_value)
 
         sheet.trades.append(Trade("sell", call, -units, mid))
         self._trade_long_security(account, price)
-        return self._close(Position(level, account, call, units, mid, self.day.date), price)
+        return self._close(Position(level, account, call, units, LastMark(mid, self.day.date)), price)
 
     def roll_date(self, held: Position) -> Position:
         sheet, names = self.sheet, terms.VARIANTS[self.rules.variant]
@@ -76,7 +71,7 @@ class _Day:
 
         settlement = sheet.input(terms.SETTLEMENT, self.marks.price(self.rules.settlement_value, self.day.date))
         payoff = sheet.result(names.payoff, max(0.0, settlement - held.call.strike))
-        bid = sheet.input(terms.NEW_BID, self.marks.bid(call, self.day.date))
+        bid = sheet.input(terms.NEW_BID, self._quote(call, "bid"))
         if bid == 0:
             sheet.flag("zero_bid", f"{call} had no bid on {self.day.date}, so it was sold for nothing")
         price = self._price()
@@ -84,12 +79,12 @@ class _Day:
             names.account.on_roll_date, (held.account * price - held.call_units * payoff + units * bid) / price
         )
 
-        mid = sheet.input(terms.MID, self.marks.mid(call, self.day.date))
+        mid = sheet.input(terms.MID, self._quote(call, "mid"))
         level = sheet.result(names.level.on_roll_date, account * price - units * mid)
 
         sheet.trades += [Trade("settle", held.call, held.call_units, payoff), Trade("sell", call, -units, bid)]
         self._trade_long_security(account - held.account, price)
-        return self._close(Position(level, account, call, units, mid, self.day.date), price)
+        return self._close(Position(level, account, call, units, LastMark(mid, self.day.date)), price)
 
     def other_day(self, held: Position) -> Position:
         sheet, names = self.sheet, terms.VARIANTS[self.rules.variant]
@@ -100,19 +95,19 @@ class _Day:
         account = sheet.result(names.account.on_other_days, held.account)
 
         price = self._price()
-        mid, mid_date = self._held_mid(held)
-        level = sheet.result(names.level.on_other_days, account * price - units * mid)
-        return self._close(Position(level, account, held.call, units, mid, mid_date), price)
+        mid = mark_held_call(self.rules, sheet, terms.MID, held.call, held.mid, lambda: self._quote(held.call, "mid"))
+        level = sheet.result(names.level.on_other_days, account * price - units * mid.value)
+        return self._close(Position(level, account, held.call, units, mid), price)
 
     def _new_call(self, *, capped: bool) -> tuple[Contract, float, float]:
         """The call to sell, its coverage ratio and NDX(t-1). The base date's ratio is printed with no cap."""
         rules, day, sheet = self.rules, self.day, self.sheet
         target_premium = sheet.parameter(terms.TARGET_PREMIUM, rules.target_premium)
         previous_close = sheet.input(terms.PREVIOUS_CLOSE, self.marks.price(rules.underlying, day.previous))
-        call = select_call(rules.option_root, day, previous_close, self.marks)
+        call = lowest_at_or_above(call_search(rules, day, self.marks), self.marks)
         sheet.result(terms.NEW_STRIKE, call.strike, str(call))
 
-        previous_bid = sheet.input(terms.NEW_PREVIOUS_BID, self.marks.bid(call, day.previous))
+        previous_bid = sheet.input(terms.NEW_PREVIOUS_BID, self.marks.quote(call, "bid", day.previous))
         if previous_bid == 0:
             sheet.flag("zero_previous_bid", f"{call} had no bid on {day.previous}, so the coverage ratio is 1")
             return call, sheet.result(terms.ZERO_BID_COVERAGE, 1.0), previous_close
@@ -132,22 +127,17 @@ class _Day:
             return 1.0
         return self.sheet.input(terms.TOTAL_RETURN, self.marks.price(self.rules.long_security, self.day.date))
 
-    def _held_mid(self, held: Position) -> tuple[float, date]:
-        today = self.day.date
-        if self.rules.missing_quotes == "carry" and not self.marks.find(held.call, "mid", today):
-            carried = f"its mid of {held.mid_date}, {plain(held.mid)}, is carried"
-            self.sheet.flag("carried_quote", f"{held.call} has no mid on {today}; {carried}")
-            return self.sheet.previous(terms.MID, held.mid, f"carried from {held.mid_date}"), held.mid_date
-        return self.sheet.input(terms.MID, self.marks.mid(held.call, today)), today
+    def _quote(self, call: Contract, field: QuoteField) -> Mark:
+        return self.marks.quote(call, field, self.day.date)
 
     def _trade_long_security(self, units: float, price: float) -> None:
-        if self.rules.variant == "covered_call" and units != 0:
-            self.sheet.trades.append(Trade("buy" if units > 0 else "sell", self.rules.long_security, units, price))
+        if self.rules.variant == "covered_call":
+            self.sheet.trade(self.rules.long_security, units, price)
 
     def _close(self, position: Position, price: float) -> Position:
         long_side = self.rules.long_security if self.rules.variant == "covered_call" else CASH
         self.sheet.holdings += [
             Holding(long_side, position.account, price),
-            Holding(position.call, -position.call_units, position.mid),
+            Holding(position.call, -position.call_units, position.mid.value),
         ]
         return position

@@ -1,0 +1,5 @@
+ticker: SP500DCI
+name: S&P 500 Daily Covered Call Index - Income Only
+extends: SP500DCC
+variant: income_only
+base_value: 0

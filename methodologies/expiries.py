@@ -1,0 +1,39 @@
+"""The standard listed expiries. One that falls on a holiday moves to the business day before."""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from itertools import count
+from typing import Literal
+
+from methodologies.calendars import BusinessDay, Calendar
+from methodologies.inputs import Stop
+from methodologies.options import Contract
+
+Cycle = Literal["weekly", "monthly"]
+
+_FRIDAY = 4
+
+
+def next_expiry(calendar: Calendar, cycle: Cycle, after: date) -> date:
+    """Weekly expiries are Fridays, and monthly ones third Fridays."""
+    fridays = (friday for friday in _fridays_after(after) if cycle == "weekly" or 15 <= friday.day <= 21)
+    expiries = (friday if calendar.is_business_day(friday) else calendar.before(friday) for friday in fridays)
+    return next(expiry for expiry in expiries if expiry > after)
+
+
+def is_expiry(day: BusinessDay, cycle: Cycle) -> bool:
+    return next_expiry(day.calendar, cycle, day.previous) == day.date
+
+
+def expires_today(call: Contract, day: BusinessDay) -> bool:
+    if call.expiry < day.date:
+        raise Stop(
+            f"the held call {call} expired on a day that is not a business day of {day.calendar.name}, "
+            "and the rulebook has no roll for that. Check the expiry and the definition's calendar."
+        )
+    return call.expiry == day.date
+
+
+def _fridays_after(day: date) -> Iterator[date]:
+    first = day + timedelta(days=(_FRIDAY - day.weekday() - 1) % 7 + 1)
+    return (first + timedelta(weeks=weeks) for weeks in count())

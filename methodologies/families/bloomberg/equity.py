@@ -1,0 +1,34 @@
+"""Section 4.3: the equity's growth with the long security."""
+
+from methodologies.calendars import BusinessDay
+from methodologies.families.bloomberg import terms
+from methodologies.inputs import MissingInput, series_feed
+from methodologies.marking import flag_stray_events
+from methodologies.marks import DayMarks
+from methodologies.worksheet import Term, Worksheet
+
+
+class Equity:
+    """Yesterday's equity, which can be valued at today's close or at an intraday price."""
+
+    def __init__(self, symbol: str, equity: float, day: BusinessDay, marks: DayMarks, sheet: Worksheet) -> None:
+        flag_stray_events(symbol, day, marks, sheet)
+        self._equity = sheet.previous(terms.PREVIOUS_EQUITY, equity)
+        self._previous_close = sheet.input(terms.PREVIOUS_LONG, marks.price(symbol, day.previous, carry=True))
+        self._divisor = terms.PREVIOUS_LONG.symbol
+        close = marks.price(symbol, day.date, carry=True)
+        if split := marks.action(symbol, "split", day.date):
+            if close.flag:
+                what = f"no close of {symbol} on {day.date}, and none can be carried over that day's split"
+                raise MissingInput(what, series_feed(symbol), day.date)
+            self._previous_close /= sheet.input(terms.LONG_SPLIT, split)
+            self._divisor = f"({self._divisor} / {terms.LONG_SPLIT.symbol})"
+        self.close = sheet.input(terms.LONG, close)
+        dividend = marks.action(symbol, "dividend", day.date)
+        self._dividend = sheet.input(terms.DIVIDEND, dividend) if dividend else sheet.result(terms.DIVIDEND, 0.0)
+
+    def at(self, price: float) -> float:
+        return self._equity * (price + self._dividend) / self._previous_close
+
+    def formula(self, price: Term) -> str:
+        return f"E_{{t-1}} * ({price.symbol} + D_t) / {self._divisor}"

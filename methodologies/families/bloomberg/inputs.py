@@ -1,0 +1,108 @@
+"""What a day may need.
+
+A call keeps the terms that it was sold under, so requests cover the rules of every period.
+"""
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+
+from methodologies.calendars import LAST_DAY, BusinessDay
+from methodologies.definition import Definition
+from methodologies.expiries import is_expiry, next_expiry
+from methodologies.families.bloomberg.rules import BloombergRules, futures_symbol
+from methodologies.inputs import Feed, actions_feed, chain_feeds, series_feed, ticks_feed
+from methodologies.marks import DayMarks, Mark
+from methodologies.options import Contract
+from methodologies.requests import Actions, CallSearch, Close, ClosingQuote, Request, Snap
+from methodologies.strikes import exact
+
+_LONGEST_MONTHLY_LIFE = timedelta(days=36)
+
+
+def feeds(rules: BloombergRules) -> Iterator[Feed]:
+    yield from (series_feed(rules.long_security), *chain_feeds(rules.option_root))
+    yield from (actions_feed(rules.long_security), actions_feed(rules.underlying))
+    if rules.settlement_value:
+        yield series_feed(rules.settlement_value, optional=True)
+    years = range(rules.base_date.year, LAST_DAY.year + 1)
+    futures = [
+        futures_symbol(rules.underlying, month, year) for month in set(rules.futures_months or ()) for year in years
+    ]
+    for symbol in futures or [rules.underlying]:
+        yield series_feed(symbol, optional=bool(futures))
+        if rules.determination == "intraday":
+            yield ticks_feed(symbol, optional=True)
+    if rules.determination == "intraday":
+        yield ticks_feed(rules.long_security, optional=True)
+
+
+def requests(definition: Definition[BloombergRules], day: BusinessDay) -> Iterator[Request]:
+    rules = definition.on(day.date)
+    yield from (Close(rules.long_security, on, carry=True) for on in (day.previous, day.date))
+    for symbol in {rules.long_security, *(period.underlying for period in definition.periods())}:
+        yield Actions(symbol, day.previous, day.date)
+    if not _may_roll(definition, day):
+        return
+
+    if rules.determination == "intraday":
+        for symbol in (rules.underlying_for(day.date), rules.long_security):
+            yield Snap(symbol, day.date, rules.determination_time)
+    else:
+        yield Close(rules.underlying_for(day.date), rules.determination_date(day))
+    sale_dates = day.calendar.between(day.date - _LONGEST_MONTHLY_LIFE, day.previous)
+    for symbol in {settlement_symbol(period, sold_on) for period in definition.periods() for sold_on in sale_dates}:
+        yield Close(symbol, day.date)
+
+
+def settlement_symbol(rules: BloombergRules, sold_on: date) -> str:
+    return rules.settlement_value or rules.underlying_for(sold_on)
+
+
+def determined_underlying(rules: BloombergRules, day: BusinessDay, marks: DayMarks) -> Mark:
+    """UL on the determination date. In every index the strike's and the units' are the same."""
+    symbol = rules.underlying_for(day.date)
+    if rules.determination == "intraday":
+        return marks.from_ticks(Snap(symbol, day.date, rules.determination_time))
+    return marks.price(symbol, rules.determination_date(day))
+
+
+def call_search(rules: BloombergRules, day: BusinessDay, underlying: float) -> CallSearch:
+    """Section 4.2."""
+    target = float(exact(underlying) * exact(rules.moneyness))
+    if rules.roll == "daily":
+        earliest, latest = day.following, date.max
+    else:
+        earliest = latest = next_expiry(day.calendar, rules.roll, day.date)
+    listed_on = (rules.determination_date(day),)
+    return CallSearch(rules.option_root, listed_on, target, earliest, latest, rules.strike_multiple)
+
+
+def first_expiry_search(rules: BloombergRules, day_after_base: BusinessDay) -> CallSearch:
+    """Finds a daily index's first roll date. Any strike will do."""
+    return CallSearch(rules.option_root, (rules.base_date,), 0.0, earliest_expiry=day_after_base.date)
+
+
+def call_searches(definition: Definition[BloombergRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
+    rules, first_rules = definition.on(day.date), definition.on(definition.rules.base_date)
+    if day.previous == rules.base_date and first_rules.roll == "daily":
+        yield first_expiry_search(first_rules, day)
+    if _may_roll(definition, day):
+        yield call_search(rules, day, determined_underlying(rules, day, marks).value)
+
+
+def call_requests(
+    definition: Definition[BloombergRules], day: BusinessDay, call: Contract, on: date
+) -> Iterator[Request]:
+    rules = definition.on(day.date)
+    for period in definition.periods():
+        yield from (
+            ClosingQuote(call, on, period.quote_field("bid")),
+            ClosingQuote(call, on, period.quote_field("half_sum")),
+        )
+    if rules.determination == "intraday" and _may_roll(definition, day):
+        at = rules.determination_time
+        yield from (Snap(call, on, at, "bid"), Snap(call, on, at, "half_sum"))
+
+
+def _may_roll(definition: Definition[BloombergRules], day: BusinessDay) -> bool:
+    return any(period.roll == "daily" or is_expiry(day, period.roll) for period in definition.periods())

@@ -1,0 +1,18 @@
+"""Cboe's monthly buy-write, after the Cboe NASDAQ-100 BuyWrite V2 UCITS Index."""
+
+from methodologies.families.cboe import intraday, rules, step
+from methodologies.family import Family, Replay
+
+FAMILY = Family(
+    name="cboe_buywrite",
+    rulebook="Cboe NASDAQ-100 BuyWrite V2 UCITS Index methodology",
+    revision=1,
+    rules_type=rules.CboeRules,
+    state_type=step.Position,
+    feeds=rules.feeds,
+    requests=rules.requests,
+    call_searches=rules.call_searches,
+    call_requests=rules.call_requests,
+    step=step.step,
+    replay=Replay(intraday.requests, intraday.levels),
+)

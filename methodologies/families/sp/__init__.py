@@ -1,0 +1,17 @@
+"""S&P 500 Daily Covered Call: the index, its call-only part and its income-only part."""
+
+from methodologies.families.sp import rules, step
+from methodologies.family import Family
+
+FAMILY = Family(
+    name="sp_daily_covered_call",
+    rulebook="S&P 500 Daily Covered Call Indices methodology",
+    revision=1,
+    rules_type=rules.SpRules,
+    state_type=step.Position,
+    feeds=rules.feeds,
+    requests=rules.requests,
+    call_searches=rules.call_searches,
+    call_requests=rules.call_requests,
+    step=step.step,
+)

@@ -1,0 +1,42 @@
+"""Steps that the covered calls share: marking a held call, and reading dividends."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+from methodologies.calendars import BusinessDay
+from methodologies.definition import Rules
+from methodologies.formatting import plain
+from methodologies.inputs import MissingInput
+from methodologies.marks import DayMarks, Mark
+from methodologies.options import Contract
+from methodologies.worksheet import Term, Worksheet
+
+
+class LastMark(NamedTuple):
+    value: float
+    quoted_on: date
+
+
+def mark_held_call(
+    rules: Rules, sheet: Worksheet, term: Term, call: Contract, last: LastMark, read: Callable[[], Mark]
+) -> LastMark:
+    """The mark that `read` finds, or under `missing_quotes: carry` the last one."""
+    try:
+        mark = read()
+    except MissingInput as missing:
+        if rules.missing_quotes != "carry":
+            raise
+        carried = f"the mark of {last.quoted_on}, {plain(last.value)}, is carried for {call}"
+        sheet.flag("carried_quote", f"{missing.what}; {carried}")
+        sheet.previous(term, last.value, f"carried from {last.quoted_on}")
+        return last
+    return LastMark(sheet.input(term, mark), mark.observed)
+
+
+def flag_stray_events(symbol: str, day: BusinessDay, marks: DayMarks, sheet: Worksheet) -> None:
+    """The formulas read day t only, so a dividend or split dated between two business days has no effect."""
+    for mark in marks.of(symbol):
+        if mark.field in ("dividend", "special_dividend", "split") and day.previous < mark.observed < day.date:
+            event = f"{symbol}'s {mark.field} of {plain(mark.value)} is dated {mark.observed}"
+            sheet.flag("event_not_applied", f"{event}, which is not a business day")

@@ -1,0 +1,104 @@
+"""What a family can ask of the market. The warehouse answers each request with marks."""
+
+from dataclasses import dataclass
+from datetime import date, time
+from typing import Literal
+
+from methodologies.options import Contract
+from methodologies.windows import Window
+
+# `mid` needs an ask. `half_sum` is Bloomberg's mid, in which a missing side counts as 0.
+QuoteField = Literal["bid", "mid", "half_sum", "settle", "vwap"]
+
+
+@dataclass(frozen=True, slots=True)
+class Close:
+    """A daily series' close. With `carry`, an earlier one may stand in, within the limits for carrying."""
+
+    symbol: str
+    on: date
+    carry: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class DividendPoints:
+    """A dividend-point series' rows after `previous` up to `on`. No row on `on` means 0."""
+
+    symbol: str
+    previous: date
+    on: date
+
+
+@dataclass(frozen=True, slots=True)
+class Actions:
+    """A security's corporate actions after `previous` up to `on`."""
+
+    symbol: str
+    previous: date
+    on: date
+
+
+@dataclass(frozen=True, slots=True)
+class Shares:
+    """How many shares one share held on `since` amounts to on `on`, with its dividends reinvested."""
+
+    symbol: str
+    since: date
+    on: date
+
+
+@dataclass(frozen=True, slots=True)
+class ClosingQuote:
+    contract: Contract
+    on: date
+    field: QuoteField
+
+
+@dataclass(frozen=True, slots=True)
+class Snap:
+    """That day's last value, or last bid and ask, at or before a time."""
+
+    instrument: Contract | str
+    on: date
+    at: time
+    of: Literal["value", "bid", "mid", "half_sum"] = "value"
+    strictly_before: bool = False
+    # If given, there must be a tick from this time on.
+    fresh_since: time | None = None
+
+    @property
+    def field(self) -> str:
+        fresh = f", with a tick from {self.fresh_since}" if self.fresh_since else ""
+        return f"{self.of} {'before' if self.strictly_before else 'at'} {self.at}{fresh}"
+
+
+@dataclass(frozen=True, slots=True)
+class Twap:
+    """The mean, over the intervals that have one, of a series' first value or an option's last mid."""
+
+    instrument: Contract | str
+    on: date
+    window: Window
+
+    @property
+    def field(self) -> str:
+        return f"TWAP of {self.window}"
+
+
+Request = Close | DividendPoints | Actions | Shares | ClosingQuote | Snap | Twap
+
+
+@dataclass(frozen=True, slots=True)
+class CallSearch:
+    """The calls that a roll could choose.
+
+    Among the calls listed on every date of `listed_on`, take the earliest expiry in the given span, and
+    in it the strikes next to `target`: the highest below it and the lowest at or above it.
+    """
+
+    root: str
+    listed_on: tuple[date, ...]
+    target: float
+    earliest_expiry: date
+    latest_expiry: date = date.max
+    strike_multiple: int | None = None

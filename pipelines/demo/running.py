@@ -1,0 +1,43 @@
+"""Running the demo's indices through Dagster, several at a time."""
+
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from pathlib import Path
+
+from methodologies.errors import DataError
+from pipelines.home import Home
+from pipelines.index import Index
+from pipelines.runner import run_index
+
+_MOST_WORKERS = 4
+
+
+def run_all(home: Home, indices: Sequence[Index], on_progress: Callable[[float], None]) -> None:
+    from pipelines.orchestration.instance import open_instance  # Dagster takes seconds to import
+
+    # Dagster cannot create its storage from two processes at once.
+    open_instance(home).dispose()
+    workers = min(os.cpu_count() or 1, _MOST_WORKERS)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
+    try:
+        runs = [pool.submit(_run, home.path, index.ticker) for index in indices]
+        for done, run in enumerate(as_completed(runs), 1):
+            run.result()
+            on_progress(done / len(runs))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with Ctrl-C
+    # One planned event for a range, not one a day. The price is that a failed run's days would show as missing.
+    os.environ["DAGSTER_EMIT_PARTITION_SUBSET_IN_PLANNED_EVENTS"] = "1"
+
+
+def _run(home: Path, ticker: str) -> None:
+    outlook = run_index(Index.named(Home(home), ticker), None, direct=False, on_progress=lambda share: None)
+    if outlook.stopped:
+        raise DataError(str(outlook.stopped))

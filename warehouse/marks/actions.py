@@ -1,0 +1,65 @@
+"""Corporate actions, and the shares that they add up to."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+from math import prod
+
+from methodologies.marks import Mark
+from methodologies.requests import Actions, Shares
+from warehouse.marks.reader import IN_RANGE, Reader, mark
+from warehouse.tables.model import Row
+
+_ACTIONS = f"""
+    SELECT * FROM raw_corporate_actions SEMI JOIN wanted USING (symbol)
+    WHERE {IN_RANGE}
+    QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date, kind)
+"""
+
+
+def actions(reader: Reader, requests: Sequence[tuple[date, Actions]]) -> Iterator[Mark]:
+    rows = reader.joined(
+        [{"day": day, "symbol": each.symbol, "previous": each.previous, "date": each.on} for day, each in requests],
+        f"""
+        SELECT day, found.* FROM wanted JOIN ({_ACTIONS}) AS found
+        ON found.symbol = wanted.symbol AND found.date > previous AND found.date <= wanted.date
+        """,
+        first=min((each.previous for _, each in requests), default=None),
+    )
+    return (mark(row["day"], row["date"], row["symbol"], row["kind"], row["value"], row) for row in rows)
+
+
+def shares(reader: Reader, requests: Sequence[tuple[date, Shares]]) -> Iterator[Mark]:
+    """On each ex-date the shares grow by split x (1 + dividends / close)."""
+    rows = reader.joined(
+        [{"symbol": each.symbol, "date": on} for _, each in requests for on in (each.since, each.on)],
+        f"""
+        WITH ex_dates AS (
+            SELECT symbol, date,
+                   coalesce(max(value) FILTER (kind = 'split'), 1) AS split,
+                   coalesce(sum(value) FILTER (kind <> 'split'), 0) AS paid
+            FROM ({_ACTIONS}) GROUP BY ALL
+        ),
+        prices AS (
+            SELECT symbol, date, arg_max(close, load_id) AS close
+            FROM raw_series SEMI JOIN ex_dates USING (symbol, date) WHERE {IN_RANGE} GROUP BY ALL
+        )
+        SELECT symbol, date, CASE WHEN close > 0 THEN split * (1 + paid / close) END AS growth
+        FROM ex_dates LEFT JOIN prices USING (symbol, date) ORDER BY date
+        """,
+    )
+    ex_dates: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        ex_dates[row["symbol"]].append(row)
+
+    for day, request in requests:
+        known = ex_dates[request.symbol]
+        first, last = sorted(bisect_right(known, on, key=lambda row: row["date"]) for on in (request.since, request.on))
+        between = known[first:last]
+        if unpriced := next((row for row in between if row["growth"] is None), None):
+            yield mark(day, unpriced["date"], request.symbol, "unpriced_action", 1.0)
+            continue
+        growth = prod((row["growth"] for row in between), start=1.0)
+        count = mark(day, request.on, request.symbol, "shares", growth if request.on >= request.since else 1 / growth)
+        yield count._replace(detail=f"per share of {request.since}, over {len(between)} ex-dates")

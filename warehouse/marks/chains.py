@@ -1,0 +1,82 @@
+"""Option chains: which calls are listed, and their closing quotes."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from methodologies.marks import Mark
+from methodologies.options import Contract
+from methodologies.requests import CallSearch, ClosingQuote
+from warehouse.marks.reader import IN_RANGE, Reader, contract_fields, mark, with_sides
+
+
+def listings(reader: Reader, searches: Sequence[tuple[date, CallSearch]]) -> set[Mark]:
+    """For each search: whether its dates had any calls, and the candidates that it finds."""
+    wanted = [
+        {"id": number, "day": day, "root": search.root, "date": on, "dates": len(set(search.listed_on))}
+        | {"earliest": search.earliest_expiry, "latest": search.latest_expiry}
+        | {"target": search.target, "multiple": search.strike_multiple or 0}
+        for number, (day, search) in enumerate(searches)
+        for on in set(search.listed_on)
+    ]
+    calls = f"""
+        SELECT DISTINCT date, root, expiry, strike FROM {{table}} SEMI JOIN wanted USING (root, date)
+        WHERE "right" = 'C' AND {IN_RANGE}
+    """
+    rows = reader.joined(
+        wanted,
+        f"""
+        WITH listed AS MATERIALIZED (
+            {calls.format(table="raw_option_quotes")} UNION {calls.format(table="raw_option_ticks")}
+        ),
+        on_all_dates AS (
+            SELECT id, expiry, strike, target
+            FROM wanted JOIN listed USING (root, date)
+            WHERE expiry BETWEEN earliest AND latest AND (multiple = 0 OR strike % greatest(multiple, 1) = 0)
+            GROUP BY id, expiry, strike, target, dates
+            HAVING count(*) = dates
+        ),
+        nearest AS (
+            SELECT id, expiry,
+                   max(strike) FILTER (strike < target) AS below,
+                   min(strike) FILTER (strike >= target) AS above
+            FROM on_all_dates
+            GROUP BY id, expiry
+            QUALIFY expiry = min(expiry) OVER (PARTITION BY id)
+        )
+        SELECT day, date, root, expiry, below, above
+        FROM wanted SEMI JOIN listed USING (root, date) LEFT JOIN nearest USING (id)
+        """,
+    )
+    return {mark(row["day"], row["date"], row["root"], "has_calls", 1.0) for row in rows} | {
+        mark(row["day"], row["date"], Contract(row["root"], row["expiry"], strike), "listed", 1.0)
+        for row in rows
+        for strike in (row["below"], row["above"])
+        if strike is not None
+    }
+
+
+def closing_quotes(reader: Reader, requests: Sequence[tuple[date, ClosingQuote]]) -> Iterator[Mark]:
+    """A blank bid is 0; with a blank or zero ask there is no mid."""
+    rows = reader.joined(
+        [
+            {"id": number, "date": each.on, **contract_fields(each.contract)}
+            for number, (_, each) in enumerate(requests)
+        ],
+        f"""
+        SELECT id, load_id, line, settle, vwap, bid AS quoted_bid, nullif(ask, 0) AS quoted_ask,
+               coalesce(bid, 0) AS bid,
+               (coalesce(bid, 0) + nullif(ask, 0)) / 2 AS mid,
+               coalesce(bid + ask, bid, ask) / 2 AS half_sum
+        FROM raw_option_quotes JOIN wanted USING (date, root, expiry, strike, "right")
+        WHERE {IN_RANGE}
+        QUALIFY load_id = max(load_id) OVER (PARTITION BY id)
+        """,
+    )
+    for row in rows:
+        day, request = requests[row["id"]]
+        field, value = request.field, row[request.field]
+        if value is None:
+            yield mark(day, request.on, request.contract, "quoted", 1.0, row)
+            continue
+        quote = mark(day, request.on, request.contract, field, value, row)
+        yield quote if field in ("settle", "vwap") else with_sides(quote, field, row["quoted_bid"], row["quoted_ask"])

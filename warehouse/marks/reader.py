@@ -1,0 +1,54 @@
+"""What the queries for marks share."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pyarrow as pa
+
+from methodologies.formatting import plain
+from methodologies.marks import Mark
+from methodologies.options import Contract, instrument_fields
+from warehouse.database import Connection, query
+from warehouse.tables.model import Row
+
+# Every query has this on the raw table that it reads.
+IN_RANGE = "load_id <= $newest_load AND date BETWEEN $first AND $last"
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Sees the loads up to `newest_load` only, so a load between two queries cannot mix two states."""
+
+    connection: Connection
+    newest_load: int
+
+    def joined(self, wanted: list[Row], sql: str, first: date | None = None) -> list[Row]:
+        """Run `sql` with the requests as the table `wanted`, and their dates' bounds as $first and $last."""
+        if not wanted:
+            return []
+        dates = [request["date"] for request in wanted]
+        self.connection.register("wanted", pa.Table.from_pylist(wanted))
+        bounds = {"newest_load": self.newest_load, "first": first or min(dates), "last": max(dates)}
+        rows = query(self.connection, sql, bounds)
+        self.connection.unregister("wanted")
+        return rows
+
+
+def mark(day: date, on: date, instrument: Contract | str, field: str, value: float, source: Row | None = None) -> Mark:
+    provenance: Row = {"load_id": source["load_id"], "line": source["line"]} if source else {}
+    return Mark(day, on, **instrument_fields(instrument), field=field, value=value, **provenance)
+
+
+def contract_fields(contract: Contract) -> Row:
+    return {"root": contract.root, "expiry": contract.expiry, "strike": contract.strike, "right": contract.right}
+
+
+def with_sides(quote: Mark, of: str, bid: float | None, ask: float | None) -> Mark:
+    """Notes the bid and ask behind a mark, and flags what is odd about them."""
+    bid_text = "no bid (read as 0)" if bid is None else f"bid {plain(bid)}"
+    ask_text = "no ask" if ask is None else f"ask {plain(ask)}"
+    if bid is not None and ask is not None and bid > ask:
+        return quote._replace(flag="crossed_quote", detail=f"{bid_text} is above {ask_text}, and is used as it stands")
+    if of == "half_sum" and None in (bid, ask):
+        return quote._replace(flag="one_sided_quote", detail=f"{bid_text}, {ask_text}; a missing side counts as 0")
+    return quote._replace(detail=f"{bid_text}, {ask_text}")

@@ -1,0 +1,163 @@
+"""Snaps and TWAPs. Ticks stay inside DuckDB; one row for each request comes out.
+
+Sums are decimal, so that a TWAP does not depend on the order in which threads add it up.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, time
+from fractions import Fraction
+
+from methodologies.marks import Mark
+from methodologies.options import Contract
+from methodologies.requests import Snap, Twap
+from methodologies.windows import instant
+from warehouse.marks.reader import IN_RANGE, Reader, contract_fields, mark, with_sides
+from warehouse.tables.model import Row
+
+_MICROSECONDS = 1_000_000
+_CONTRACT = 'root, expiry, strike, "right"'
+
+
+def series_snaps(reader: Reader, requests: Sequence[tuple[date, Snap]]) -> Iterator[Mark]:
+    rows = reader.joined(
+        _wanted(requests),
+        f"""
+        WITH {_ticks("raw_series_ticks", "symbol")},
+        latest AS (SELECT * FROM ticks QUALIFY line = max(line) OVER (PARTITION BY stream, moment))
+        SELECT id, value, load_id, line
+        FROM wanted ASOF JOIN latest ON latest.stream = wanted.stream AND until >= moment
+        WHERE moment >= since
+        """,
+    )
+    for row in rows:
+        day, snap = requests[row["id"]]
+        yield mark(day, snap.on, snap.instrument, snap.field, row["value"], row)
+
+
+def series_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Iterator[Mark]:
+    rows = reader.joined(
+        _wanted(requests),
+        f"""
+        WITH {_ticks("raw_series_ticks", "symbol")},
+        firsts AS (
+            SELECT id, moment, value AS price, load_id, line, false AS is_crossed
+            FROM wanted JOIN ticks ON ticks.stream = wanted.stream AND moment BETWEEN start AND until
+            QUALIFY row_number() OVER (PARTITION BY id, (moment - start) // step ORDER BY moment, line) = 1
+        )
+        {_averages("firsts")}
+        """,
+    )
+    for row in rows:
+        twap = _twap(*requests[row["id"]], row)
+        # One value at or below zero makes the whole TWAP unusable, and the step says so.
+        yield twap if row["lowest"] > 0 else twap._replace(value=row["lowest"], detail="the lowest tick, not the mean")
+
+
+def option_snaps(reader: Reader, requests: Sequence[tuple[date, Snap]]) -> Iterator[Mark]:
+    rows = reader.joined(
+        _wanted(requests),
+        f"""
+        WITH {_ticks("raw_option_ticks", _CONTRACT)}, {_STANDING}
+        SELECT id, load_id, line, bid AS quoted_bid, ask AS quoted_ask,
+               coalesce(bid, 0) AS bid, (bid + ask) / 2 AS mid, coalesce(bid + ask, bid, ask) / 2 AS half_sum
+        FROM wanted ASOF JOIN standing ON standing.stream = wanted.stream AND until >= moment
+        WHERE moment >= since
+        """,
+    )
+    for row in rows:
+        day, snap = requests[row["id"]]
+        if row[snap.of] is not None:
+            quote = mark(day, snap.on, snap.instrument, snap.field, row[snap.of], row)
+            yield with_sides(quote, snap.of, row["quoted_bid"], row["quoted_ask"])
+
+
+def option_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Iterator[Mark]:
+    rows = reader.joined(
+        _wanted(requests),
+        f"""
+        WITH {_ticks("raw_option_ticks", _CONTRACT)}, {_STANDING},
+        intervals AS (
+            SELECT id, stream, since, unnest(generate_series(start + step - 1, until, step)) AS last_moment FROM wanted
+        ),
+        mids AS (
+            SELECT id, moment, (bid + ask) / 2 AS price, load_id, line, bid > ask AS is_crossed
+            FROM intervals ASOF JOIN standing ON standing.stream = intervals.stream AND last_moment >= moment
+            WHERE bid_moment >= since AND ask_moment >= since
+        )
+        {_averages("mids")}
+        """,
+    )
+    return (_twap(*requests[row["id"]], row) for row in rows)
+
+
+def _ticks(table: str, key: str) -> str:
+    """The current ticks of each stream: one instrument on one day, so that no tick carries overnight."""
+    return f"""
+        streams AS (SELECT stream, date, {key}, max(until) AS last_wanted FROM wanted GROUP BY ALL),
+        ticks AS (
+            SELECT *, epoch_us(time) AS moment FROM {table} JOIN streams USING (date, {key})
+            WHERE {IN_RANGE} AND epoch_us(time) <= last_wanted
+            QUALIFY load_id = max(load_id) OVER (PARTITION BY stream, time)
+        )
+    """
+
+
+# The quote that stands after each timestamp. A blank side, or an ask of 0, leaves that side as it was.
+_STANDING = """
+    standing AS (
+        SELECT stream, moment, load_id, line,
+               last_value(bid IGNORE NULLS) OVER so_far AS bid,
+               last_value(nullif(ask, 0) IGNORE NULLS) OVER so_far AS ask,
+               max(moment) FILTER (bid IS NOT NULL) OVER so_far AS bid_moment,
+               max(moment) FILTER (ask > 0) OVER so_far AS ask_moment
+        FROM ticks
+        WINDOW so_far AS (PARTITION BY stream ORDER BY moment, line ROWS UNBOUNDED PRECEDING)
+        QUALIFY line = max(line) OVER (PARTITION BY stream, moment)
+    )
+"""
+
+
+def _averages(prices: str) -> str:
+    return f"""
+        SELECT id, sum(CAST(price AS DECIMAL(38, 10))) AS total, count(*) AS used, min(price) AS lowest,
+               count(*) FILTER (is_crossed) AS crossed, list_sort(list(DISTINCT load_id)) AS loads,
+               arg_max(load_id, moment) AS load_id, arg_max(line, moment) AS line
+        FROM {prices} GROUP BY id
+    """
+
+
+def _wanted(requests: Sequence[tuple[date, Snap | Twap]]) -> list[Row]:
+    """Times are microseconds, and `until` is the last one that counts."""
+    streams: dict[tuple[Contract | str, date], int] = {}
+    rows = []
+    for number, (_, request) in enumerate(requests):
+        instrument, on = request.instrument, request.on
+        row: Row = {"id": number, "date": on, "stream": streams.setdefault((instrument, on), len(streams))}
+        row |= {"symbol": instrument} if isinstance(instrument, str) else contract_fields(instrument)
+        if isinstance(request, Snap):
+            row["since"] = _moment(on, request.fresh_since or time.min)
+            row["until"] = _moment(on, request.at) - request.strictly_before
+        else:
+            window = request.window
+            row |= {"since": _moment(on, window.lookback or window.start), "until": _moment(on, window.end) - 1}
+            row |= {"start": _moment(on, window.start), "step": window.seconds * _MICROSECONDS}
+        rows.append(row)
+    return rows
+
+
+def _moment(day: date, clock: time) -> int:
+    return int(instant(day, clock).timestamp()) * _MICROSECONDS
+
+
+def _twap(day: date, request: Twap, row: Row) -> Mark:
+    notes = [f"ticks of loads {', '.join(map(str, row['loads']))}"] if len(row["loads"]) > 1 else []
+    if row["crossed"]:
+        notes.append(f"the bid is above the ask in {row['crossed']} intervals, which are used as they stand")
+    mean = float(Fraction(row["total"]) / row["used"])
+    return mark(day, request.on, request.instrument, request.field, mean, row)._replace(
+        window=str(request.window),
+        intervals_used=row["used"],
+        intervals_empty=request.window.intervals - row["used"],
+        flag="crossed_quote" if row["crossed"] else None,
+        detail="; ".join(notes) or None,
+    )
