@@ -47,6 +47,11 @@ class Rules(Keys):
     series_calendars: dict[Symbol, CalendarName] = Field(default_factory=dict)
     derived: dict[Symbol, Derivation] = Field(default_factory=dict)
 
+    def calendar_of(self, symbol: str) -> str | None:
+        """A loaded series' own calendar, which may be named for a series that is derived from it."""
+        heirs = [name for name, recipe in self.derived.items() if symbol in recipe.sources()]
+        return next((self.series_calendars[name] for name in (symbol, *heirs) if name in self.series_calendars), None)
+
     @field_validator("derived")
     @classmethod
     def _rests_on_loaded_series(cls, derived: dict[str, Derivation]) -> dict[str, Derivation]:

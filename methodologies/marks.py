@@ -90,6 +90,11 @@ class DayMarks:
         fault = f"the closing quote of {contract} on {on} has {_LACKS[field]}"
         raise MissingInput(fault, feed, on, "Load a file with that quote complete and run again.")
 
+    def wait_for_quotes(self, root: str, on: date) -> None:
+        """A fall-back for something that the closing quotes lack must not stand in for a late file."""
+        if self.find(root, "quotes_not_arrived", on):
+            raise MissingInput(f"no closing quotes of {root} on {on} or later", quotes_feed(root), on)
+
     def from_ticks(self, request: Snap | Twap) -> Mark:
         instrument, on = request.instrument, request.on
         is_series = isinstance(instrument, str)

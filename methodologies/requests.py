@@ -55,6 +55,14 @@ class ClosingQuote:
 
 
 @dataclass(frozen=True, slots=True)
+class QuotesArrived:
+    """Whether a root's closing quotes reach as far as `on`. Ticks often arrive before them."""
+
+    root: str
+    on: date
+
+
+@dataclass(frozen=True, slots=True)
 class Snap:
     """That day's last value, or last bid and ask, at or before a time."""
 
@@ -85,7 +93,7 @@ class Twap:
         return f"TWAP of {self.window}"
 
 
-Request = Close | DividendPoints | Actions | Shares | ClosingQuote | Snap | Twap
+Request = Close | DividendPoints | Actions | Shares | ClosingQuote | QuotesArrived | Snap | Twap
 
 
 @dataclass(frozen=True, slots=True)

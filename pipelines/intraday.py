@@ -30,12 +30,12 @@ def intraday_levels(index: Index, on: date) -> list[IntradayLevel]:
         raise DataError(f"{index.ticker} is out of date on {on}. Run `rollbook run {index.ticker}` first.")
 
     (day,) = index.calendar.days(on, on)
-    with index.home.warehouse.reading() as connection:
-        before, after = (stored_state(connection, index, each) for each in (day.previous, on))
-        requests = ((on, request) for request in replay.requests(definition, day, before, after))
-        snaps = fetch(index, Reader(connection, inventory.newest_load(connection)), requests)
-        marks = DerivingMarks(on, [*stored_marks(connection, index, on, on), *snaps], definition.derived)
     try:
+        with index.home.warehouse.reading() as connection:
+            before, after = (stored_state(connection, index, each) for each in (day.previous, on))
+            requests = ((on, request) for request in replay.requests(definition, day, before, after))
+            snaps = fetch(index, Reader(connection, inventory.newest_load(connection)), requests)
+            marks = DerivingMarks(on, [*stored_marks(connection, index, on, on), *snaps], definition.derived)
         return replay.levels(definition, day, before, after, marks)
     except Stop as cause:
         raise DataError(f"{index.ticker} cannot be replayed on {on}: {cause}") from None

@@ -51,12 +51,15 @@ def rolls_metadata(record: DayRecord) -> Metadata:
 
 
 def levels_metadata(index: Index, record: DayRecord) -> Metadata:
+    twaps = [term for term in record.terms if term["window"]]
+    twap_columns = ["symbol", "value", "window", "intervals_used", "intervals_empty"]
     return {
         "level": record.level,
         **_position(record),
         "flags": _flags(record),
         "source_files": _source_files(record.sources),
         "holdings": _table(record.holdings, ["instrument", "units", "price", "value"]),
+        **({"twaps": _table(twaps, twap_columns)} if twaps else {}),
         "terms": _table(record.terms, ["symbol", "value", "meaning", "formula"]),
         "explain": f"rollbook explain {index.ticker} {record.date}",
     }
@@ -92,7 +95,7 @@ def _source_files(sources: Mapping[int, Row]) -> str:
 
 def _table(rows: Sequence[Row], columns: Sequence[str]) -> dg.MetadataValue[Any]:
     def cell(value: object) -> str:
-        return plain(value) if isinstance(value, float) else str(value or "")
+        return plain(value) if isinstance(value, float) else "" if value is None else str(value)
 
     return dg.MetadataValue.table(
         [dg.TableRecord({name: cell(row[name]) for name in columns}) for row in rows],

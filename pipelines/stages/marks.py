@@ -51,7 +51,7 @@ def fetch(index: Index, reader: Reader, requests: Iterable[tuple[date, Request]]
     def carry_of(day: date, close: Close) -> Carry:
         if not close.carry:
             return Carry(close.on, is_holiday=False)
-        own_calendar = index.definition.on(day).series_calendars.get(close.symbol)
+        own_calendar = index.definition.on(day).calendar_of(close.symbol)
         is_holiday = own_calendar is not None and not calendar(own_calendar).is_business_day(close.on)
         return Carry(index.calendar.before(close.on, LONGEST_CARRY), is_holiday)
 
@@ -69,11 +69,8 @@ def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
 def _first_days_touched(connection: Connection, index: Index, seen_load: int) -> Iterator[date]:
     seen = inventory.spans(connection, index.feeds, up_to_load=seen_load)
     for feed, new in inventory.spans(connection, index.feeds, after_load=seen_load).items():
-        if feed.table != "series":
-            yield new.first
-        else:
-            # A later row also lets the gap before it be carried, and a first one turns missing dividends into 0.
-            yield min(new.first, seen[feed].last + timedelta(days=1)) if feed in seen else date.min
+        # A later row also shows that the gap before it is no late file, and a first row that the feed exists.
+        yield min(new.first, seen[feed].last + timedelta(days=1)) if feed in seen else date.min
 
 
 def _gather(index: Index, days: Sequence[BusinessDay], live: set[Contract], newest_load: int) -> set[Mark]:

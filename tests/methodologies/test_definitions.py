@@ -30,6 +30,43 @@ def test_shipped_definitions_have_the_rulebooks_parameters(ticker, variant):
     assert (rules.variant, rules.decimals, symbols) == (variant, 4, ("NDX", "XNDX", "XQC", "NDXP"))
 
 
+def test_every_shipped_index_has_its_rulebooks_base():
+    found = shipped_catalog()
+    assert not found.broken
+    assert {
+        ticker: f"{each.rules.base_date} {each.rules.base_value:g}" for ticker, each in found.definitions.items()
+    } == {
+        **dict.fromkeys(["NDXDCP15", "NDXDP15C"], "2019-01-03 100"),
+        **dict.fromkeys(["SP500DCC", "SP500DCO"], "2022-06-01 100"),
+        "SP500DCI": "2022-06-01 0",
+        "BXNTU": "2005-09-19 100",
+        **dict.fromkeys(["BTSICOTL", "BTSICTTL", "BTSICTTT"], "2018-01-18 1000"),
+        **dict.fromkeys(["BTSICTQQ", "BTSICSQQ", "BTSICOSP"], "2022-11-10 1000"),
+        "BTSICTTC": "2015-04-16 1000",
+        "BTSICOGL": "2016-12-29 1000",
+        "BTSIDGSP": "2022-11-16 1000",
+    }
+
+
+@pytest.mark.parametrize(
+    ("parent", "keys", "message"),
+    [
+        ("SP500DCC", "base_value: 0", "needs a base_value above 0"),
+        ("BXNTU", "strike_time: 11am", "key strike_time: '11am' must be a New York time"),
+        ("BXNTU", "twap_window: {start: '11:30', end: '13:30', second: 1}", "Did you mean seconds?"),
+        ("BXNTU", "twap_window: {start: '11:30', end: '13:30', seconds: 7}", "key twap_window: must run from"),
+        ("BXNTU", "twap_window: 15", "key twap_window: '15' must be a group of keys"),
+        ("BXNTU", "vega_bands: [{up_to: 0.2, spread: 0.01}]", "key vega_bands: must have a rising up_to"),
+        ("BTSICOGL", "moneyness: 102", "write 1.02 for 102%"),
+        ("BTSICOGL", "futures_months: [3, 6]", "key futures_months: must give"),
+        ("BTSICOGL", "derived: {A: {kind: invers, of: B}}", "key derived.A: 'invers' is not a kind. Did you mean"),
+        ("BTSICOGL", "derived: {A: {kind: inverse, of: A}}", "A is itself derived"),
+    ],
+)
+def test_wrong_family_keys(parent, keys, message):
+    assert message in str(catalog(a=f"ticker: X\nextends: {parent}\n{keys}").broken["X"])
+
+
 def test_before_accumulates_back_in_time():
     assert through_time(catalog(a=DATED).get("MINE")) == [(0.05, "MID"), (0.1, "MID"), (0.1, "MID"), (0.15, "NDXP")]
 

@@ -1,7 +1,5 @@
 """The formulas and rulings, on the hand-worked market and variations of it."""
 
-import json
-
 import pytest
 
 from tests.support.hand_market import CALL_ONLY, COVERED_CALL, QUOTES, QUOTES_HEADER, SERIES, without
@@ -16,12 +14,7 @@ def run(user, **market):
 
 
 def terms(user, day):
-    explained = json.loads(user.ok("explain", "HAND", day, "--json").out)
-    return {term["symbol"]: term["value"] for term in explained["terms"]}
-
-
-def flags(user):
-    return [row["flags"] for row in user.published_rows()]
+    return {symbol: term["value"] for symbol, term in user.terms(day).items()}
 
 
 def test_covered_call(user):
@@ -65,19 +58,19 @@ def test_base_date_ratio_is_not_capped(user):
 def test_no_previous_bid_gives_a_ratio_of_one(user, bid):
     run(user, quotes=QUOTES.replace("C,40,", f"C,{bid},").replace("C,50.25,", f"C,{bid},"))
     assert [terms(user, day)["CR_{t-1}"] for day in ("2024-03-05", "2024-03-06")] == [1, 1]
-    assert flags(user) == ["zero_previous_bid", "zero_previous_bid", "", ""]
+    assert user.flags() == ["zero_previous_bid", "zero_previous_bid", "", ""]
 
 
 def test_a_call_without_a_bid_is_sold_for_nothing(user):
     run(user, quotes=QUOTES.replace("100.5,140.7", ",40.2"))
     assert user.levels()[1] == exactly(101.202 - 0.5 - 0.04)
-    assert flags(user)[1] == "zero_bid"
+    assert user.flags()[1] == "zero_bid"
 
 
 def test_a_crossed_quote_is_used_and_flagged(user):
     run(user, quotes=QUOTES.replace("200,202", "202,200"))
     assert user.levels() == exactly(COVERED_CALL)
-    assert flags(user) == ["", "", "crossed_quote", ""]
+    assert user.flags() == ["", "", "crossed_quote", ""]
 
 
 def test_contracts_that_the_rules_pass_over(user):
@@ -132,7 +125,7 @@ def test_a_held_call_keeps_its_root_when_the_root_changes(user):
 def test_carry_reuses_the_held_calls_last_mid(user, quotes):
     run(user, quotes=quotes, keys="missing_quotes: carry")
     assert user.levels()[2] == exactly(101.91102 - 0.24)
-    assert flags(user) == ["", "", "carried_quote", ""]
+    assert user.flags() == ["", "", "carried_quote", ""]
 
 
 @pytest.mark.parametrize(

@@ -1,34 +1,32 @@
-"""Whole cases, whose levels come from separate implementations of the rulebook."""
-
-import csv
-import json
-
 import pytest
 
+from tests.support.cases import Case, levels, simulated
+from tests.support.formulas import check_printed_formulas
 from tests.support.user import REPOSITORY
 
-SIMULATED = sorted((REPOSITORY / "tests" / "cases").glob("*/"))
 # Real quotes may not be redistributed, so they are used only where a copy lies beside the checkout.
-REAL = REPOSITORY.parent / "shared" / "cases" / "real" / "nasdaq_2026"
+REAL = REPOSITORY.parent / "shared" / "cases" / "real"
+REAL_NAMES = ["nasdaq_2026", "sp500_2026", "cboe_spx_2019", "bloomberg_gold_2026", "bloomberg_qqq_2026"]
 IF_PRESENT = pytest.mark.skipif(not REAL.exists(), reason="no real market data here")
+CASES = [
+    *(simulated(path.parent.name) for path in sorted((REPOSITORY / "tests" / "cases").glob("*/case.json"))),
+    *(pytest.param(Case(REAL / name), marks=IF_PRESENT) for name in REAL_NAMES),
+]
 
 
-def levels(rows):
-    return {row["date"]: float(row["level"]) for row in rows}
-
-
-@pytest.mark.parametrize("case", [*SIMULATED, pytest.param(REAL, marks=IF_PRESENT)], ids=lambda case: case.name)
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.folder.name)
 def test_case(user, case):
-    spec = json.loads((case / "case.json").read_text())
-    expected = {path.stem: levels(csv.DictReader(path.read_text().splitlines())) for path in case.glob("expected/*")}
-    for definition in (case / "definitions").iterdir():
-        user.define(definition.read_text(), definition.name)
-    user.ok("load", case / "inputs")
+    said = case.install(user)("run", *case.expected, "--to", case.spec["to"], "--direct")
 
-    said = user("run", *expected, "--to", spec["to"], "--direct")
-
-    assert said.code == (1 if spec["stops"] else 0), said.text
-    for ticker, day in spec["stops"].items():
+    assert said.code == (1 if case.spec["stops"] else 0), said.text
+    for ticker, day in case.spec["stops"].items():
         assert f"{ticker} stopped on {day}" in said.err
-    for ticker, wanted in expected.items():
+    for ticker, wanted in case.expected.items():
         assert levels(user.published_rows(ticker)) == pytest.approx(wanted, rel=1e-9)
+
+    assert check_printed_formulas(user) >= sum(map(len, case.expected.values()))
+    unexplained = """
+        SELECT max(abs(level - held)) FROM levels
+        JOIN (SELECT ticker, date, sum(value) AS held FROM holdings GROUP BY ALL) USING (ticker, date)
+    """
+    assert user.sql(unexplained)[0][0] < 1e-9

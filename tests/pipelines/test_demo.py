@@ -5,7 +5,7 @@ from itertools import pairwise
 import dagster as dg
 import pytest
 
-from pipelines.demo import market
+from pipelines.demo.market import Market
 from pipelines.home import shipped_catalog
 from tests.support.hand_market import DEFINITION, SERIES
 from tests.support.user import User
@@ -32,10 +32,21 @@ def test_everything_says_that_it_is_simulated(demo):
     user, said = demo
     for path in user.home.published.iterdir():
         assert all("simulated" in row["flags"] for row in user.published_rows(path.stem))
-    day = ["NDXDCP15", "2025-02-03"]
-    for each in (said, user.ok("status"), user.ok("run"), user.ok("explain", *day), user.ok("export", "series")):
+    day = ["NDXDCP15", "2025-02-05"]
+    for each in (
+        said,
+        user.ok("status"),
+        user.ok("run", "BXNTU"),
+        user.ok("explain", *day),
+        user.ok("export", "series"),
+    ):
         assert "SIMULATED" in each.text
     assert json.loads(user.ok("explain", *day, "--json").out)["simulated"] is True
+
+
+def test_the_suggested_replay_ends_on_the_published_level(demo):
+    last = demo[0].ok("intraday", "BXNTU", "2025-04-30").out.splitlines()[-1]
+    assert last == f"2025-04-30T16:00:00-04:00,{demo[0].published_rows('BXNTU')[-1]['level']},covered,simulated"
 
 
 def test_a_second_demo_changes_nothing(demo):
@@ -58,15 +69,17 @@ def test_real_and_simulated_data_never_share_a_home(demo, user, other):
 
 def test_the_chains_offer_no_arbitrage():
     chains, terms = defaultdict(list), defaultdict(list)
-    for quote in market.quote_rows(market.simulate()):
+    for quote in Market().option_quotes():
         assert 0 <= quote["bid"] < quote["ask"]
-        chains[quote["date"], quote["expiry"], quote["right"]].append(quote)
-        if quote["right"] == "C":
-            terms[quote["date"], quote["strike"]].append(quote)
-    for (*_, right), chain in chains.items():
-        for dear, cheap in pairwise(chain if right == "C" else reversed(chain)):
+        chains[quote["date"], quote["root"], quote["expiry"]].append(quote)
+        terms[quote["date"], quote["root"], quote["strike"]].append(quote)
+    for chain in chains.values():
+        chain.sort(key=lambda quote: quote["strike"])
+        for dear, cheap in pairwise(chain):
             assert cheap["bid"] <= dear["ask"]
             assert dear["bid"] - cheap["ask"] <= abs(dear["strike"] - cheap["strike"])
         for low, middle, high in zip(chain, chain[1:], chain[2:], strict=False):
             assert 2 * middle["bid"] <= low["ask"] + high["ask"]
-    assert all(near["bid"] <= far["ask"] for calls in terms.values() for near, far in pairwise(calls))
+    for calls in terms.values():
+        calls.sort(key=lambda quote: quote["expiry"])
+        assert all(near["bid"] <= far["ask"] for near, far in pairwise(calls))

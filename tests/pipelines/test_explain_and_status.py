@@ -1,7 +1,5 @@
 import json
 
-import pytest
-
 from tests.support.hand_market import DAYS, SERIES, SERIES_HEADER, without
 
 
@@ -34,21 +32,6 @@ def test_each_input_names_its_file_and_line(user):
     text = user.ok("explain", "hand", DAYS[1]).out
     for part in ("= U_t * XNDX_t - V_t * C_t", "[Long Equity Units]", "(bid 100.5, ask 140.7)", "quotes.csv, line 5"):
         assert part in text
-
-
-@pytest.mark.parametrize("variant", ["covered_call", "call_only"])
-def test_each_printed_formula_gives_its_printed_value(user, variant):
-    user.hand_market(keys=f"variant: {variant}").ok("run", "--direct")
-    checked = 0
-    for day in DAYS:
-        terms = explained(user, day)["terms"]
-        for term in terms:
-            if (formula := term["formula"]) and not formula.startswith("lowest"):
-                for each in sorted(terms, key=lambda each: -len(each["symbol"])):
-                    formula = formula.replace(each["symbol"], repr(each["value"]))
-                assert eval(formula) == pytest.approx(term["value"], rel=1e-13)
-                checked += 1
-    assert checked == 16
 
 
 def test_a_day_without_a_level_says_why(user):

@@ -26,7 +26,7 @@ def versions(user):
 
 def test_with_no_ticker_it_runs_what_the_home_has_inputs_for(user):
     said = user.hand_market().ok("run", "--direct")
-    assert "NDXDCP15: not started: its base date needs NDX (series) for 2019-01-02" in said.out
+    assert "NDXDCP15: not started: its start needs NDX (series) for 2019-01-02" in said.out
     assert "HAND: published 4 days" in said.out
     assert user.published() == PUBLISHED
     assert sorted(path.name for path in user.home.published.iterdir()) == [

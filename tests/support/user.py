@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import json
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -80,6 +81,12 @@ class User:
 
     def published_rows(self, name="HAND"):
         return list(csv.DictReader(io.StringIO(self.published(name))))
+
+    def flags(self):
+        return [row["flags"] for row in self.published_rows()]
+
+    def terms(self, day):
+        return {term["symbol"]: term for term in json.loads(self.ok("explain", "HAND", day, "--json").out)["terms"]}
 
     def results(self):
         """All that two homes with the same inputs must share, to the last bit."""

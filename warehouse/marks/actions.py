@@ -11,10 +11,11 @@ from methodologies.requests import Actions, Shares
 from warehouse.marks.reader import IN_RANGE, Reader, mark
 from warehouse.tables.model import Row
 
-_ACTIONS = f"""
+# A dividend of 0 or a split of 1 withdraws an earlier row.
+ACTIONS = f"""
     SELECT * FROM raw_corporate_actions SEMI JOIN wanted USING (symbol)
     WHERE {IN_RANGE}
-    QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date, kind)
+    QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date, kind) AND value <> if(kind = 'split', 1, 0)
 """
 
 
@@ -22,7 +23,7 @@ def actions(reader: Reader, requests: Sequence[tuple[date, Actions]]) -> Iterato
     rows = reader.joined(
         [{"day": day, "symbol": each.symbol, "previous": each.previous, "date": each.on} for day, each in requests],
         f"""
-        SELECT day, found.* FROM wanted JOIN ({_ACTIONS}) AS found
+        SELECT day, found.* FROM wanted JOIN ({ACTIONS}) AS found
         ON found.symbol = wanted.symbol AND found.date > previous AND found.date <= wanted.date
         """,
         first=min((each.previous for _, each in requests), default=None),
@@ -39,7 +40,7 @@ def shares(reader: Reader, requests: Sequence[tuple[date, Shares]]) -> Iterator[
             SELECT symbol, date,
                    coalesce(max(value) FILTER (kind = 'split'), 1) AS split,
                    coalesce(sum(value) FILTER (kind <> 'split'), 0) AS paid
-            FROM ({_ACTIONS}) GROUP BY ALL
+            FROM ({ACTIONS}) GROUP BY ALL
         ),
         prices AS (
             SELECT symbol, date, arg_max(close, load_id) AS close
@@ -53,6 +54,7 @@ def shares(reader: Reader, requests: Sequence[tuple[date, Shares]]) -> Iterator[
     for row in rows:
         ex_dates[row["symbol"]].append(row)
 
+    loaded = reader.last_dates("corporate_actions")
     for day, request in requests:
         known = ex_dates[request.symbol]
         first, last = sorted(bisect_right(known, on, key=lambda row: row["date"]) for on in (request.since, request.on))
@@ -62,4 +64,7 @@ def shares(reader: Reader, requests: Sequence[tuple[date, Shares]]) -> Iterator[
             continue
         growth = prod((row["growth"] for row in between), start=1.0)
         count = mark(day, request.on, request.symbol, "shares", growth if request.on >= request.since else 1 / growth)
-        yield count._replace(detail=f"per share of {request.since}, over {len(between)} ex-dates")
+        if request.symbol in loaded:
+            yield count._replace(detail=f"per share of {request.since}, over {len(between)} ex-dates")
+        else:
+            yield count._replace(flag="no_corporate_actions", detail="none was ever loaded, so this is a price return")

@@ -7,7 +7,17 @@ from typing import Any
 
 from methodologies.marks import Mark
 from methodologies.options import Contract
-from methodologies.requests import Actions, Close, ClosingQuote, DividendPoints, Request, Shares, Snap, Twap
+from methodologies.requests import (
+    Actions,
+    Close,
+    ClosingQuote,
+    DividendPoints,
+    QuotesArrived,
+    Request,
+    Shares,
+    Snap,
+    Twap,
+)
 from warehouse.marks import actions, chains, series, ticks
 from warehouse.marks.reader import Reader
 
@@ -18,6 +28,7 @@ _QUERIES: dict[type, Query] = {
     Actions: actions.actions,
     Shares: actions.shares,
     ClosingQuote: chains.closing_quotes,
+    QuotesArrived: chains.quotes_arrived,
     Snap: ticks.series_snaps,
     Twap: ticks.series_twaps,
 }

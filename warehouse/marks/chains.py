@@ -5,7 +5,7 @@ from datetime import date
 
 from methodologies.marks import Mark
 from methodologies.options import Contract
-from methodologies.requests import CallSearch, ClosingQuote
+from methodologies.requests import CallSearch, ClosingQuote, QuotesArrived
 from warehouse.marks.reader import IN_RANGE, Reader, contract_fields, mark, with_sides
 
 
@@ -80,3 +80,10 @@ def closing_quotes(reader: Reader, requests: Sequence[tuple[date, ClosingQuote]]
             continue
         quote = mark(day, request.on, request.contract, field, value, row)
         yield quote if field in ("settle", "vwap") else with_sides(quote, field, row["quoted_bid"], row["quoted_ask"])
+
+
+def quotes_arrived(reader: Reader, requests: Sequence[tuple[date, QuotesArrived]]) -> Iterator[Mark]:
+    reach = reader.last_dates("option_quotes")
+    for day, request in requests:
+        if reach.get(request.root, date.min) < request.on:
+            yield mark(day, request.on, request.root, "quotes_not_arrived", 1.0)

@@ -33,6 +33,11 @@ class Reader:
         self.connection.unregister("wanted")
         return rows
 
+    def last_dates(self, table: str) -> dict[str, date]:
+        """How far each symbol of a raw table reaches."""
+        sql = "SELECT symbol, max(last_date) FROM coverage WHERE raw_table = ? AND load_id <= ? GROUP BY symbol"
+        return dict(self.connection.execute(sql, [table, self.newest_load]).fetchall())
+
 
 def mark(day: date, on: date, instrument: Contract | str, field: str, value: float, source: Row | None = None) -> Mark:
     provenance: Row = {"load_id": source["load_id"], "line": source["line"]} if source else {}

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from methodologies.marks import Mark
 from methodologies.requests import Close, DividendPoints
+from warehouse.marks.actions import ACTIONS
 from warehouse.marks.reader import IN_RANGE, Reader, mark
 
 _ROWS = f"""
@@ -27,7 +28,7 @@ class Carry(NamedTuple):
 
 
 def closes(reader: Reader, requests: Sequence[tuple[date, Close, Carry]]) -> Iterator[Mark]:
-    """Without a later row or a holiday, the file may just be late, so nothing is carried."""
+    """Without a later row or a holiday, the file may just be late, so nothing is carried. Nor over a split."""
     rows = reader.joined(
         [{"day": day, "symbol": each.symbol, "date": each.on, **carry._asdict()} for day, each, carry in requests],
         f"""
@@ -35,7 +36,13 @@ def closes(reader: Reader, requests: Sequence[tuple[date, Close, Carry]]) -> Ite
         FROM wanted
         ASOF JOIN ({_ROWS}) AS found ON found.symbol = wanted.symbol AND wanted.date >= found.date
         JOIN ({_LAST_ROWS}) AS loaded ON loaded.symbol = wanted.symbol
-        WHERE found.date = wanted.date OR (found.date >= oldest AND (is_holiday OR last_row > wanted.date))
+        WHERE found.date = wanted.date OR (
+            found.date >= oldest AND (is_holiday OR last_row > wanted.date) AND NOT EXISTS (
+                SELECT 1 FROM ({ACTIONS}) AS action
+                WHERE action.symbol = wanted.symbol AND kind = 'split'
+                  AND action.date > found.date AND action.date <= wanted.date
+            )
+        )
         """,
         first=min((carry.oldest for *_, carry in requests), default=None),
     )

@@ -8,7 +8,6 @@ from warehouse.tables.model import Column, RowRule, Table, Type
 from warehouse.tables.rules import (
     IS_SYMBOL,
     NOT_NEGATIVE,
-    POSITIVE,
     SUMMABLE,
     day,
     integer,
@@ -121,9 +120,14 @@ CORPORATE_ACTIONS = RawTable(
         day("date", "The ex-date"),
         _SYMBOL,
         text("kind", "The kind of action", one_of("dividend", "special_dividend", "split")),
-        number("value", "Cash per share, or new shares per old share (2 for two-for-one)", POSITIVE),
+        number("value", "Cash per share, or new shares per old share (2 for two-for-one)", NOT_NEGATIVE),
     ),
     key=("date", "symbol", "kind"),
+    row_rules=(
+        RowRule(
+            "value", "must be above 0 for a split", lambda frame: (frame["kind"] != "split") | (frame["value"] > 0)
+        ),
+    ),
 )
 
 RAW_TABLES = {table.name: table for table in (SERIES, OPTION_QUOTES, SERIES_TICKS, OPTION_TICKS, CORPORATE_ACTIONS)}

@@ -2,7 +2,6 @@
 
 from methodologies.calendars import BusinessDay
 from methodologies.families.bloomberg import terms
-from methodologies.inputs import MissingInput, series_feed
 from methodologies.marking import flag_stray_events
 from methodologies.marks import DayMarks
 from methodologies.worksheet import Term, Worksheet
@@ -18,9 +17,6 @@ class Equity:
         self._divisor = terms.PREVIOUS_LONG.symbol
         close = marks.price(symbol, day.date, carry=True)
         if split := marks.action(symbol, "split", day.date):
-            if close.flag:
-                what = f"no close of {symbol} on {day.date}, and none can be carried over that day's split"
-                raise MissingInput(what, series_feed(symbol), day.date)
             self._previous_close /= sheet.input(terms.LONG_SPLIT, split)
             self._divisor = f"({self._divisor} / {terms.LONG_SPLIT.symbol})"
         self.close = sheet.input(terms.LONG, close)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import time
+from math import isclose
 from typing import NamedTuple
 
 from methodologies.calendars import BusinessDay
@@ -10,7 +11,7 @@ from methodologies.families.cboe import terms
 from methodologies.families.cboe.rules import CboeRules, closing_snap
 from methodologies.families.cboe.step import Position, covered, step
 from methodologies.family import IntradayLevel
-from methodologies.inputs import MissingInput
+from methodologies.inputs import MissingInput, Stop
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import Request, Snap
@@ -50,6 +51,8 @@ def levels(
             if at == times[-1]:
                 raise
             found.append(IntradayLevel(at, None, flag="no_tick_yet"))
+    if not isclose(found[-1].level or 0.0, after.level, rel_tol=1e-9):
+        found[-1] = found[-1]._replace(flag="differs_from_close")
     return found
 
 
@@ -108,4 +111,7 @@ def _call(before: Position, after: Position) -> Contract:
 
 
 def _times(day: BusinessDay) -> list[time]:
-    return [_OPEN, *Window(start=_OPEN, end=day.calendar.closing_time(day.date), seconds=_SECONDS).interval_ends()]
+    close = day.calendar.closing_time(day.date)
+    if close <= _OPEN:
+        raise Stop(f"{day.calendar.name} closes at {close} New York time, before the options open.")
+    return [_OPEN, *Window(start=_OPEN, end=close, seconds=_SECONDS).interval_ends()]

@@ -13,7 +13,7 @@ from methodologies.inputs import Feed, chain_feeds, series_feed, ticks_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.names import Symbol
 from methodologies.options import Contract
-from methodologies.requests import CallSearch, Close, ClosingQuote, DividendPoints, Request, Snap
+from methodologies.requests import CallSearch, Close, ClosingQuote, DividendPoints, QuotesArrived, Request, Snap
 from methodologies.windows import Clock, Keys, Window, later
 
 # Ticks give the closing mark only if they go on until this near the close.
@@ -112,5 +112,6 @@ def call_requests(definition: Definition[CboeRules], day: BusinessDay, call: Con
     rules = definition.on(day.date)
     if call.expiry > on:
         yield from (closing_snap(day, call), ClosingQuote(call, on, "mid"), ClosingQuote(call, on, "vwap"))
+        yield QuotesArrived(call.root, on)
         if is_expiry(day, "monthly") and rules.roll == "opening_settlement":
             yield from observations(rules, day, call)

@@ -39,7 +39,7 @@ def step(
     sheet.previous(terms.PREVIOUS_LEVEL, before.level)
     if is_expiry(day, "monthly"):
         if today.rules.roll == "buy_back" or before.held is None:
-            return today.sale_at_vwap(before.level)
+            return today.sale_at_vwap(before.level, before.held)
         return today.roll_date(before.level, before.held)
     assert before.held, "only the day before an expiry ends without a call"
     # The roll date's rules decide, so that a change of rules never splits one roll.
@@ -108,7 +108,11 @@ class _Day:
         self.sheet.trades.append(Trade("buy", held.call, level / start, price))
         return self._position(self.sheet.result(terms.LEVEL, level * growth), close, None)
 
-    def sale_at_vwap(self, level: float) -> Position:
+    def sale_at_vwap(self, level: float, held: Held | None) -> Position:
+        if held:
+            # Only after a base date on the buy-back day. The formula amounts to closing at that day's mark.
+            units = level / self._previous_portfolio(held)
+            self.sheet.trades.append(Trade("buy", held.call, units, held.mark.value))
         previous_close, dividend, close, call = (
             self._previous_close(),
             self._dividend(),
@@ -142,7 +146,10 @@ class _Day:
     def _vwap(self, call: Contract) -> Mark | None:
         vwap = self.marks.find(call, "vwap", self.day.date)
         if vwap is None:
+            self.marks.wait_for_quotes(call.root, self.day.date)
             self.sheet.flag("no_vwap", f"{call} has no closing VWAP, so its closing mark is used")
+        elif vwap.value == 0:
+            self.sheet.flag("zero_vwap", f"{call}'s VWAP of 0 is used as it stands; if it means no trades, blank it")
         return vwap
 
     def _close(self) -> float:

@@ -93,6 +93,7 @@ class Market:
         return twap
 
     def _no_sale(self, reason: str) -> Sale:
+        self.marks.wait_for_quotes(self.rules.option_root, self.day.date)
         self.sheet.flag("no_call_sold", reason)
         for term in (terms.OBSERVED, terms.EXECUTED._replace(formula=None)):
             self.sheet.result(term, 0.0, "no call is sold")

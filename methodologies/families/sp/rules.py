@@ -13,7 +13,7 @@ from methodologies.inputs import Feed, chain_feeds, series_feed, ticks_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.names import Symbol
 from methodologies.options import Contract
-from methodologies.requests import CallSearch, Close, ClosingQuote, DividendPoints, Request, Twap
+from methodologies.requests import CallSearch, Close, ClosingQuote, DividendPoints, QuotesArrived, Request, Twap
 from methodologies.strikes import exact
 from methodologies.windows import SessionWindows
 
@@ -70,7 +70,7 @@ def requests(definition: Definition[SpRules], day: BusinessDay) -> Iterator[Requ
     equity = [rules.long_security] if rules.holds_equity else []
     for symbol in (rules.underlying, rules.volatility_index, *equity):
         yield from (Close(symbol, day.previous), Close(symbol, day.date))
-    yield Close(rules.rate, day.previous, carry=True)
+    yield from (Close(rules.rate, day.previous, carry=True), QuotesArrived(rules.option_root, day.date))
     if rules.variant == "income_only":
         yield DividendPoints(rules.dividend_points, day.previous, day.date)
     if rules.strike_reference == "twap":

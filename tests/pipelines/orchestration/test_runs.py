@@ -8,6 +8,7 @@ from dagster._core.storage.event_log import SqliteEventLogStorage
 
 from pipelines.orchestration.instance import OpenEventLog, open_instance
 from pipelines.orchestration.location import build_job
+from tests.methodologies import test_sp
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES_HEADER, SERIES, without
 
 ASSETS = ("marks", "rolls", "levels", "published")
@@ -44,6 +45,15 @@ def test_dagster_stores_and_publishes_what_a_direct_run_does(user, other):
     assert (day["level"], day["units"]) == pytest.approx((100.662, -40 / 20100))
     assert (day["contract"], day["flags"]) == ("NDXP 2024-03-08 20100 C", "none")
     assert day["source_files"] == "series.csv (load 1), quotes.csv (load 2)"
+
+
+def test_a_fall_back_and_its_twaps_show_in_dagster(user):
+    test_sp.run(user)
+    assert backfill(user, "2024-03-11", "2024-03-11").success
+    day = shown(user)["2024-03-11"]
+    assert day["flags"].startswith("closing_quote_used: SPXW 2024-03-12 5170 C has no TWAP")
+    twaps = {record.data["symbol"]: record.data["intervals_empty"] for record in day["twaps"].records}
+    assert (twaps["SPX_{TWAP,t}"], twaps["OptPx_{TWAP,t}^{curr}"]) == ("39", "0")
 
 
 def test_a_backfill_equals_day_by_day_partition_runs_bit_for_bit(user, other):
