@@ -10,7 +10,7 @@ from pipelines.index import Index
 from pipelines.stages.advance import preview
 from pipelines.stages.levels import FutureDay, Stopped
 from pipelines.stages.updates import Update
-from warehouse import results
+from warehouse import inventory, results
 from warehouse.inventory import Span
 
 _START = timedelta(days=36)
@@ -68,7 +68,7 @@ def absent_inputs(index: Index) -> str | None:
     with index.home.warehouse.reading() as connection:
         if results.has_ever_rolled(connection, index.ticker):
             return None
-    spans = index.loaded_spans()
+        spans = inventory.spans(connection, index.feeds)
     if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
         return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
     stop = preview(index, index.rules.base_date + _START).stopped

@@ -2,10 +2,13 @@
 
 import re
 import tempfile
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from uuid import uuid4
 
 import duckdb
 import pandas as pd
@@ -28,9 +31,8 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
     # Without this a table name that is missing could be answered by a Python variable.
     "python_enable_replacements": False,
 }
-# A file written by DuckDB 2 must stay readable by 1.5.
-_FILE_CONFIG = {**_CONFIG, "storage_compatibility_version": "v1.5.0"}
 
+_ONE_AT_A_TIME = threading.RLock()
 _SCRATCH_MEMORY = "1GB"
 
 
@@ -73,19 +75,31 @@ class Warehouse:
     @contextmanager
     def _open(path: Path, *, read_only: bool) -> Iterator[Connection]:
         try:
-            with wait_for(f"the warehouse {path}", lambda: _connect(path, read_only)) as connection:
-                yield _prepared(connection)
+            with _ONE_AT_A_TIME:
+                engine = _engine()
+                wait_for(f"the warehouse {path}", lambda: _attach(engine, path, read_only))
+                try:
+                    with engine.cursor() as connection:
+                        yield _prepared(connection).execute("USE warehouse")
+                finally:
+                    engine.execute("DETACH warehouse")
         except (duckdb.IOException, duckdb.TransactionException, duckdb.OutOfMemoryException) as error:
             raise DataError(f"Cannot use the warehouse {path}: {error}") from None
 
 
-def _connect(path: Path, read_only: bool) -> Connection:
+@cache
+def _engine() -> Connection:
+    """One for the process: attaching a file takes a fraction of the time that starting DuckDB does."""
+    spill = Path(tempfile.gettempdir()) / f"rollbook-{uuid4().hex}"  # DuckDB makes and removes it
+    return duckdb.connect(config={**_CONFIG, "temp_directory": str(spill)})
+
+
+def _attach(engine: Connection, path: Path, read_only: bool) -> None:
+    literal = "'" + str(path).replace("'", "''") + "'"  # ATTACH takes no parameters
+    # A file made by DuckDB 2 must be readable by 1.5. It keeps the version that it was made with.
+    options = "READ_ONLY" if read_only else "READ_WRITE" if path.exists() else "STORAGE_VERSION 'v1.5.0'"
     try:
-        return duckdb.connect(path, read_only=read_only, config=_FILE_CONFIG)
-    except duckdb.ConnectionException as error:
-        if "different configuration" in str(error):
-            raise Busy("another connection in this process") from None
-        raise
+        engine.execute(f"ATTACH {literal} AS warehouse (TYPE duckdb, {options})")
     except duckdb.IOException as error:
         if holder := re.search(r"(?:lock is held in|already open in)\s+(.*?\(PID \d+\))", str(error)):
             raise Busy(holder[1]) from None

@@ -70,7 +70,8 @@ def read(
 ) -> pd.DataFrame:
     """The current rows from `first` to `last`."""
     sql = f"SELECT * FROM {table.name} WHERE ticker = ? AND date BETWEEN ? AND ? ORDER BY {quoted(table.key)}"
-    return validated(table, table.frame_of(query_arrow(connection, sql, [ticker, first, last])))
+    frame = table.frame_of(query_arrow(connection, sql, [ticker, first, last]))
+    return frame if frame.empty else validated(table, frame)
 
 
 def live_candidates(connection: Connection, ticker: str, day: date) -> set[Contract]:

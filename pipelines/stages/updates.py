@@ -10,7 +10,6 @@ import pandas as pd
 
 from pipelines.index import Index
 from warehouse import results
-from warehouse.contracts import validated
 from warehouse.results import Version
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import ResultTable
@@ -79,7 +78,7 @@ def compare(
     """The update that makes `fresh` the stage's rows from `start` on, and `last` its last day."""
     first = first_day_after(index, stored)
     rechecked = start < first
-    if rechecked:
+    if stored and rechecked:
         with index.home.warehouse.reading() as connection:
             old = {table: results.read(connection, table, index.ticker, start) for table in fresh}
         first = min(first, *(_first_difference(table, rows_of(old[table]), fresh[table]) for table in fresh))
@@ -88,10 +87,7 @@ def compare(
     # A recheck that finds no change is still recorded, so that it is not repeated.
     if last == previous_last and not (stored and rechecked):
         return Update(stored)
-    frames = {
-        table: validated(table, table.frame(row for row in rows if row["date"] >= first))
-        for table, rows in fresh.items()
-    }
+    frames = {table: table.frame(row for row in rows if row["date"] >= first) for table, rows in fresh.items()}
     stage = next(iter(fresh)).stage
     return Update(stored, next_version(index, stage, stored, source, first, last), frames)
 

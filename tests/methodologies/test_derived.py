@@ -42,17 +42,17 @@ def test_a_missing_source_is_named(user):
 
 
 def test_total_return_from_prices_dividends_and_splits(user):
-    user.hand_market(series=without(SERIES, "XNDX") + FUND, keys=TOTAL_RETURN).ok("run", "--direct")
+    user.hand_market(series=without(SERIES, "XNDX") + FUND, keys=TOTAL_RETURN).ok("run", "HAND", "--direct")
     assert user.flags() == ["no_corporate_actions"] * 4
     user.load(ACTIONS)
-    user.ok("run", "--direct")
+    user.ok("run", "HAND", "--direct")
     assert user.levels() == pytest.approx(COVERED_CALL, rel=1e-13)
 
 
 def test_a_total_return_needs_the_close_of_each_ex_date(user):
     user.hand_market(series=SERIES + FUND, keys=TOTAL_RETURN.replace("XNDX", "XQC") + "\nvariant: call_only")
     user.load(ACTIONS, "date,symbol,close\n2024-03-07,FUND,0\n")
-    assert "stopped on 2024-03-08: no close of FUND above 0 on 2024-03-07" in user("run", "--direct").err
+    assert "stopped on 2024-03-08: no close of FUND above 0 on 2024-03-07" in user("run", "HAND", "--direct").err
 
 
 def test_a_total_return_has_twaps_too(user):
@@ -67,7 +67,7 @@ def test_an_inverse(user):
     rows = [line.split(",") for line in SERIES.splitlines() if "XNDX" in line]
     inverted = "".join(f"{day},USDEUR,{1 / float(close)}\n" for day, _, close in rows)
     keys = "long_security: EURUSD\nderived: {EURUSD: {kind: inverse, of: USDEUR}}"
-    user.hand_market(series=without(SERIES, "XNDX") + inverted, keys=keys).ok("run", "--direct")
+    user.hand_market(series=without(SERIES, "XNDX") + inverted, keys=keys).ok("run", "HAND", "--direct")
     assert user.levels() == pytest.approx(COVERED_CALL, rel=1e-13)
 
 

@@ -13,7 +13,7 @@ def status(user, ticker="HAND"):
 
 
 def test_each_input_names_its_file_and_line(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     day = explained(user, DAYS[1])
     assert (day["published_level"], day["simulated"], day["out_of_date"]) == ("100.6620", False, False)
     sources = {
@@ -35,7 +35,7 @@ def test_each_input_names_its_file_and_line(user):
 
 
 def test_a_day_without_a_level_says_why(user):
-    user.hand_market().ok("run", "--direct", "--to", DAYS[1])
+    user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[1])
     for day, code, reason in [
         ("2024-03-04", 2, "its base date is 2024-03-05"),
         ("2024-03-09", 2, "not a business day of XNYS. Did you mean 2024-03-08 or 2024-03-11?"),
@@ -51,10 +51,10 @@ def test_status_follows_an_index_through_its_life(user):
     assert "not started Waits for its inputs: nothing is loaded for NDXP" in status(user, "NDXDCP15")
     user.hand_market(series=without(SERIES, "03-07,XNDX"))
     assert status(user).startswith("HAND - - ready Waits for `rollbook run`, which can reach 2024-03-06. A run will")
-    user("run", "--direct")
+    user("run", "HAND", "--direct")
     assert status(user).startswith("HAND 2024-03-06 100.6620 stopped Stopped on 2024-03-07: no close of XNDX")
     user.load(SERIES)
-    user.ok("run", "--direct")
+    user.ok("run", "HAND", "--direct")
     assert status(user).startswith("HAND 2024-03-08 100.8005 up to date Waits for the inputs of 2024-03-11")
 
     user.load(SERIES_HEADER + "2024-03-07,XNDX,25000\n")

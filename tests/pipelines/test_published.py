@@ -11,7 +11,7 @@ def total(rows, column, day):
 
 
 def test_holdings_add_up_to_the_level_and_rolls_finance_themselves(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     holdings, rolls = user.published_rows("HAND.holdings"), user.published_rows("HAND.rolls")
     assert ",".join(holdings[0]) == "date,instrument,symbol,expiry,strike,right,units,price,value,flags"
     assert ",".join(rolls[0]) == "date,action,instrument,symbol,expiry,strike,right,units,price,amount,flags"
@@ -26,10 +26,10 @@ def test_holdings_add_up_to_the_level_and_rolls_finance_themselves(user):
 
 
 def test_a_reader_of_the_old_file_reads_all_of_it(user):
-    user.hand_market().ok("run", "--direct", "--to", DAYS[1])
+    user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[1])
     old = user.published()
     with (user.home.published / "HAND.csv").open() as reader:
-        user.ok("run", "--direct")
+        user.ok("run", "HAND", "--direct")
         assert reader.read() == old
     assert user.published() == PUBLISHED
 
@@ -38,20 +38,20 @@ def test_a_failed_write_leaves_the_old_files_and_the_next_run_publishes(user, mo
     def full_disk(descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    user.hand_market().ok("run", "--direct", "--to", DAYS[1])
+    user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[1])
     before = {path: path.read_text() for path in user.home.published.iterdir()}
     with monkeypatch.context() as patched:
         patched.setattr(os, "fsync", full_disk)
-        said = user("run", "--direct")
+        said = user("run", "HAND", "--direct")
     assert said.code == 1
     assert "No space left" in said.err
     assert {path: path.read_text() for path in user.home.published.iterdir()} == before
-    assert "published 2 days" in user.ok("run", "--direct").out
+    assert "published 2 days" in user.ok("run", "HAND", "--direct").out
     assert user.published() == PUBLISHED
 
 
 def test_a_deleted_file_is_restored(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     (user.home.published / "HAND.csv").unlink()
-    user.ok("run")
+    user.ok("run", "HAND")
     assert user.published() == PUBLISHED

@@ -44,17 +44,17 @@ def test_a_named_index_with_no_inputs_is_a_data_problem(user):
 
 
 def test_inputs_that_have_not_arrived_are_waited_for(user):
-    said = user.hand_market(series=without(SERIES, "03-08,XQC")).ok("run", "--direct")
+    said = user.hand_market(series=without(SERIES, "03-08,XQC")).ok("run", "HAND", "--direct")
     assert "waits for the inputs of 2024-03-08: no close of XQC" in said.out
-    assert user("run", "--direct", "--to", "2024-03-08").code == 1
+    assert user("run", "HAND", "--direct", "--to", "2024-03-08").code == 1
     user.load(rows_of_day(SERIES, "2024-03-08"))
-    assert "published 1 day, 2024-03-08" in user.ok("run", "--direct").out
+    assert "published 1 day, 2024-03-08" in user.ok("run", "HAND", "--direct").out
     assert user.published() == PUBLISHED
 
 
 def test_carry_does_not_run_ahead_of_the_quotes(user):
     quotes = without(without(QUOTES, "2024-03-07,"), "2024-03-08,NDXP")
-    user.hand_market(quotes=quotes, keys="missing_quotes: carry").ok("run", "--direct")
+    user.hand_market(quotes=quotes, keys="missing_quotes: carry").ok("run", "HAND", "--direct")
     assert user.levels() == pytest.approx(COVERED_CALL[:2])
 
 
@@ -84,15 +84,15 @@ def test_a_wrong_call(user, arguments):
 def test_future_days_are_refused_even_with_inputs(user, monkeypatch):
     for module in ("pipelines.outlook", "pipelines.stages.marks", "pipelines.stages.levels"):
         monkeypatch.setattr(f"{module}.today", lambda: date(2024, 3, 6))
-    user.hand_market().ok("run", "--direct")
-    said = user("run", "--direct", "--to", "9999-12-31")
+    user.hand_market().ok("run", "HAND", "--direct")
+    said = user("run", "HAND", "--direct", "--to", "9999-12-31")
     assert said.code == 1
     assert "stopped on 2024-03-07: that day lies in the future" in said.err
     assert len(user.published_rows()) == 2
 
 
 def test_running_again_or_to_an_earlier_day_changes_nothing(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     before = user.home.warehouse.path.read_bytes()
     for options in ([], ["--to", "2024-03-06"], ["--to", "2020-01-01"]):
         assert "no new day; published through 2024-03-08" in user.ok("run", "HAND", *options).out
@@ -100,30 +100,30 @@ def test_running_again_or_to_an_earlier_day_changes_nothing(user):
 
 
 def test_a_correction_recalculates_from_its_day_and_keeps_the_old_versions(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     user.load(QUOTES_HEADER + "2024-03-07,NDXP,2024-03-08,20100,C,100,101\n")
-    assert "from 2024-03-07 were recalculated" in user.ok("run", "--direct", "--to", "2024-03-05").err
+    assert "from 2024-03-07 were recalculated" in user.ok("run", "HAND", "--direct", "--to", "2024-03-05").err
     assert user.levels() == pytest.approx([*COVERED_CALL[:2], 101.71102, 100.902 - 0.10171102], rel=1e-13)
     assert versions(user) == [1, 1, 2, 2]
     assert user.sql("SELECT count(*) FROM levels_history") == [(6,)]
 
 
 def test_values_that_are_unused_or_the_same_restate_nothing(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     user.load(SERIES + "2024-03-07,XQC,1\n")
-    assert user.ok("run", "--direct").err == ""
+    assert user.ok("run", "HAND", "--direct").err == ""
     assert versions(user) == [1, 1, 1, 1]
 
 
 def test_levels_that_can_no_longer_be_calculated_are_withdrawn_and_return(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     user.load(SERIES_HEADER + "2024-03-07,XNDX,0\n")
-    said = user("run", "--direct")
+    said = user("run", "HAND", "--direct")
     assert said.code == 1
     assert "the levels after 2024-03-06 can no longer be calculated" in said.err
     assert len(user.published_rows()) == 2
     user.load(SERIES_HEADER + "2024-03-07,XNDX,25502.5\n")
-    user.ok("run", "--direct")
+    user.ok("run", "HAND", "--direct")
     assert user.published() == PUBLISHED
 
 
@@ -137,24 +137,24 @@ def test_levels_that_can_no_longer_be_calculated_are_withdrawn_and_return(user):
     ],
 )
 def test_a_changed_definition_and_its_undoing_equal_fresh_calculations(user, other, changed):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     original = user.results()
     for each in (user, other.hand_market()):
         each.define(changed)
-        each.ok("run", "--direct")
+        each.ok("run", "HAND", "--direct")
     assert original != user.results() == other.results()
     user.define(DEFINITION)
-    user.ok("run", "--direct")
+    user.ok("run", "HAND", "--direct")
     assert user.results() == original
 
 
 def test_a_definition_that_yields_no_day_withdraws_all_until_it_is_mended(user):
-    user.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND", "--direct")
     user.define(DEFINITION + "option_root: TYPO")
-    assert "all its levels can no longer be calculated" in user("run", "--direct").err
+    assert "all its levels can no longer be calculated" in user("run", "HAND", "--direct").err
     assert user.published_rows() == []
     user.define(DEFINITION)
-    user.ok("run", "--direct")
+    user.ok("run", "HAND", "--direct")
     assert user.published() == PUBLISHED
 
 

@@ -16,7 +16,10 @@ from warehouse.database import Warehouse
 from warehouse.tables.results import LEVELS
 
 HOLD = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
-COLUMNS = "SELECT table_name, column_name, data_type, is_nullable FROM information_schema.columns ORDER BY ALL"
+COLUMNS = """
+    SELECT table_name, column_name, data_type, is_nullable FROM information_schema.columns
+    WHERE table_catalog = current_database() ORDER BY ALL
+"""
 
 
 def test_giving_up_on_the_lock_names_its_holder(user, monkeypatch):
@@ -77,6 +80,11 @@ def test_every_stored_format_opens_whole_and_goes_on(user, other, dump):
     user.ok("run", "HAND", "--direct")
     assert user.published() == PUBLISHED
     assert "from series.csv, line 6" in user.ok("explain", "HAND", "2024-03-06").out
+
+
+def test_a_written_file_stays_in_a_storage_version_that_duckdb_1_5_reads(user):
+    user.load(SERIES)
+    assert user.sql("SELECT tags['storage_version'] FROM duckdb_databases() WHERE path IS NOT NULL") == [("v1.5.0+",)]
 
 
 def test_todays_format_has_a_dump():

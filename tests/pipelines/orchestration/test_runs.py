@@ -35,8 +35,8 @@ def shown(user, name="levels"):
 
 
 def test_dagster_stores_and_publishes_what_a_direct_run_does(user, other):
-    user.hand_market().ok("run")
-    other.hand_market().ok("run", "--direct")
+    user.hand_market().ok("run", "HAND")
+    other.hand_market().ok("run", "HAND", "--direct")
     assert user.results() == other.results()
     assert user.table("marks") == other.table("marks")
     assert [list(shown(user, name)) for name in ASSETS] == [DAYS] * 4
@@ -80,7 +80,7 @@ def test_a_late_range_fills_the_days_and_stages_before_it(user, assets):
 
 
 def test_an_early_range_does_not_leave_later_days_stale(user):
-    user.hand_market().ok("run")
+    user.hand_market().ok("run", "HAND")
     user.load(QUOTES_HEADER + "2024-03-07,NDXP,2024-03-08,20100,C,100,101\n")
     assert backfill(user, DAYS[0], DAYS[0]).success
     assert shown(user)[DAYS[3]]["level"] == pytest.approx(100.902 - 0.10171102)
@@ -88,7 +88,7 @@ def test_an_early_range_does_not_leave_later_days_stale(user):
 
 
 def test_a_stop_fails_the_run_and_keeps_the_days_before_it(user):
-    said = user.hand_market(series=without(SERIES, "03-07,XNDX"))("run")
+    said = user.hand_market(series=without(SERIES, "03-07,XNDX"))("run", "HAND")
     assert said.code == 1
     assert said.err.startswith("HAND stopped on 2024-03-07: no close of XNDX")
     assert len(said.err.splitlines()) == 1
@@ -104,7 +104,7 @@ def test_days_beyond_the_inputs_are_not_shown_as_done(user):
 
 
 def test_a_broken_contract_fails_its_check_and_publishes_nothing(user):
-    user.hand_market().ok("run", "--direct", "--to", DAYS[1])
+    user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[1])
     before = user.published()
     with user.home.warehouse.writing() as connection:
         connection.execute("UPDATE levels_history SET level = 'inf' WHERE date = '2024-03-06'")
