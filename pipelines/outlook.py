@@ -13,6 +13,7 @@ from pipelines.stages.updates import Update
 from warehouse import inventory, results
 from warehouse.inventory import Span
 
+# Some rulebooks need no input until their first roll, which comes within this time.
 _START = timedelta(days=36)
 
 
@@ -33,7 +34,8 @@ class Outlook:
 def look_ahead(index: Index, to: date | None = None) -> Outlook:
     """Without `to`, as far as the inputs reach."""
     spans, base_date = index.loaded_spans(), index.rules.base_date
-    limit = to or max(reach(spans), base_date)
+    # With no inputs from the base date on, go far enough to learn which is missed first.
+    limit = to or (reach(spans) if reach(spans) >= base_date else base_date + _START)
     # One day beyond the inputs shows what the index waits for.
     outcome = preview(index, to or index.calendar.after(min(limit, max(today(), base_date))))
     publication, stop = outcome.updates["published"], outcome.stopped
@@ -61,10 +63,7 @@ def reach(spans: Mapping[Feed, Span]) -> date:
 
 
 def absent_inputs(index: Index) -> str | None:
-    """Why an index cannot start in this home, or None if it has started or can be tried.
-
-    Some rulebooks need no input until their first roll, so a start is judged on the first month.
-    """
+    """Why an index cannot start in this home, or None if it has started or can be tried."""
     with index.home.warehouse.reading() as connection:
         if results.has_ever_rolled(connection, index.ticker):
             return None

@@ -14,8 +14,9 @@ from pipelines.stages.advance import advance
 @dataclass
 class Selection:
     indices: list[Index] = field(default_factory=list)
-    # Tickers whose inputs the home lacks, with the reason.
+    # The user's own indices whose inputs the home lacks, with the reason; and shipped ones likewise.
     skipped: dict[str, str] = field(default_factory=dict)
+    unused: list[str] = field(default_factory=list)
     # Faults in what was asked for.
     errors: list[RollbookError] = field(default_factory=list)
     # Faults in definitions that nobody asked for.
@@ -29,10 +30,12 @@ def select(home: Home, tickers: Sequence[str]) -> Selection:
         selection.errors += catalog.broken.values()
         for ticker, definition in sorted(catalog.definitions.items()):
             index = Index(home, definition)
-            if reason := absent_inputs(index):
+            if not (reason := absent_inputs(index)):
+                selection.indices.append(index)
+            elif ticker in catalog.own:
                 selection.skipped[ticker] = reason
             else:
-                selection.indices.append(index)
+                selection.unused.append(ticker)
         return selection
 
     for ticker in {ticker.upper(): ticker for ticker in tickers}.values():

@@ -24,7 +24,12 @@ def run_command(home: Home, tickers: Sequence[str], to: str | None, *, direct: b
     for error in selection.errors:
         complain(str(error))
     for ticker, reason in selection.skipped.items():
-        say(f"{ticker}: not started: {reason}.", "dim")
+        warn(f"{ticker}: not started: {reason}.")
+    if selection.unused:
+        say(
+            f"Shipped indices without inputs here: {len(selection.unused)}. `rollbook status` says what each needs.",
+            "dim",
+        )
     if not selection.indices and not selection.errors:
         say("No index has its inputs in this home. Load them with `rollbook load FILE`, or try `rollbook demo`.")
 

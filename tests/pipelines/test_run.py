@@ -25,8 +25,10 @@ def versions(user):
 
 
 def test_with_no_ticker_it_runs_what_the_home_has_inputs_for(user):
-    said = user.hand_market().ok("run", "--direct")
-    assert "NDXDCP15: not started: its start needs NDX (series) for 2019-01-02" in said.out
+    user.hand_market().define("ticker: EARLY\nextends: NDXDCP15", "early.yaml")
+    said = user.ok("run", "--direct")
+    assert "EARLY: not started: its start needs NDX (series) for 2019-01-02" in said.err
+    assert "Shipped indices without inputs here: 15" in said.out
     assert "HAND: published 4 days" in said.out
     assert user.published() == PUBLISHED
     assert sorted(path.name for path in user.home.published.iterdir()) == [
@@ -41,6 +43,13 @@ def test_a_named_index_with_no_inputs_is_a_data_problem(user):
     assert said.code == 1
     assert "NDXDCP15 stopped on 2019-01-03: no close of NDX on 2019-01-02" in said.err
     assert not any(user.home.published.iterdir())
+
+
+@pytest.mark.parametrize(("ticker", "day"), [("SP500DCC", "2022-06-02"), ("BTSICTTC", "2015-04-17")])
+def test_so_is_one_whose_base_date_needs_none(user, ticker, day):
+    said = user("run", ticker, "--direct")
+    assert (said.code, f"{ticker} stopped on {day}: no close of" in said.err) == (1, True)
+    user.ok("run", "--direct")
 
 
 def test_inputs_that_have_not_arrived_are_waited_for(user):
