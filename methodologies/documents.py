@@ -49,5 +49,5 @@ def parse_document(file: str, content: bytes) -> Document:
 
 def claimed_ticker(content: bytes) -> str | None:
     """The ticker of a file that does not parse, so that its index shows as broken and not as unknown."""
-    found = re.search(rb"""^\W*ticker\s*:\s*["']?(\w+)""", content.replace(b"\0", b""), re.MULTILINE)
+    found = re.search(rb"""^\W*ticker\s*:[ \t\xc2\xa0"']*(\w+)""", content.replace(b"\0", b""), re.MULTILINE)
     return found[1].decode() if found else None

@@ -138,6 +138,7 @@ def test_a_wrong_definition_names_file_and_key_and_spares_the_others(keys, messa
         ({"a": "ticker: ../up\nextends: NDXDCP15"}, "A", "key ticker: '../up' must be"),
         ({"a": "ticker: my-index\nextends: NDXDCP15"}, "MY", "Did you mean MY_INDEX?"),
         ({"a": "tikcer: X\nextends: NDXDCP15"}, "A", "key tikcer: is not a known key. Did you mean ticker?"),
+        ({"a": "ticker:\u00a0X\nextends: NDXDCP15"}, "X", "a.yaml, line 2: not valid YAML"),
         ({"a": ""}, "A", "must hold `key: value` lines"),
         ({"a": b"ticker: X\nname: caf\xe9"}, "X", "Save it as UTF-8"),
         ({"a": "ticker: X\nextend: NDXDCP15"}, "X", "Did you mean extends?"),
