@@ -11,6 +11,9 @@ from methodologies.options import Contract
 
 Cycle = Literal["weekly", "monthly"]
 
+# No day is further than this from the next monthly expiry, or from the last one.
+LONGEST_CYCLE = timedelta(days=36)
+
 _FRIDAY = 4
 
 

@@ -15,3 +15,10 @@ def rounded(value: float, decimals: int) -> str:
 def plain(value: float) -> str:
     """The shortest text that reads back as the same float, with no exponent and no trailing `.0`."""
     return f"{Decimal(repr(value + 0.0)):f}".removesuffix(".0")  # adding 0.0 turns -0.0 into 0.0
+
+
+def cell(value: object) -> str:
+    """A table's value as text: numbers in full, and nothing for a blank."""
+    if value is None:
+        return ""
+    return plain(value) if isinstance(value, float) else str(value)

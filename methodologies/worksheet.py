@@ -21,9 +21,9 @@ class Term(NamedTuple):
 
 
 class Sampling(NamedTuple):
-    window: str | None
-    intervals_used: int | None
-    intervals_empty: int | None
+    window: str
+    intervals_used: int
+    intervals_empty: int
 
 
 class Entry(NamedTuple):
@@ -32,6 +32,7 @@ class Entry(NamedTuple):
     value: float
     detail: str | None = None
     mark: Mark | None = None
+    # Of a TWAP that the step took. An input has its own on its mark.
     sampling: Sampling | None = None
 
 
@@ -78,8 +79,7 @@ class Worksheet:
             self.input(Term(f"{part.symbol} {part.field} {part.observed}", f"source of {mark.symbol}", "derived"), part)
         if mark.flag:
             self.flag(mark.flag, f"{mark.instrument} on {mark.observed}: {mark.detail}")
-        sampling = Sampling(mark.window, mark.intervals_used, mark.intervals_empty)
-        return self._enter(Entry(term, "input", mark.value, mark.detail, mark, sampling))
+        return self._enter(Entry(term, "input", mark.value, mark.detail, mark))
 
     def previous(self, term: Term, value: float, detail: str | None = None) -> float:
         """A value from the previous day's state."""

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from methodologies.calendars import today
+from methodologies.expiries import LONGEST_CYCLE
 from methodologies.inputs import Feed, MissingInput
 from pipelines.index import Index
 from pipelines.stages.advance import preview
@@ -14,7 +15,7 @@ from warehouse import inventory, results
 from warehouse.inventory import Span
 
 # Some rulebooks need no input until their first roll, which comes within this time.
-_START = timedelta(days=36)
+_START = LONGEST_CYCLE
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,9 @@ class Outlook:
 def look_ahead(index: Index, to: date | None = None) -> Outlook:
     """Without `to`, as far as the inputs reach."""
     spans, base_date = index.loaded_spans(), index.rules.base_date
+    last_input = reach(spans)
     # With no inputs from the base date on, go far enough to learn which is missed first.
-    limit = to or (reach(spans) if reach(spans) >= base_date else base_date + _START)
+    limit = to or (last_input if last_input >= base_date else base_date + _START)
     # One day beyond the inputs shows what the index waits for.
     outcome = preview(index, to or index.calendar.after(min(limit, max(today(), base_date))))
     publication, stop = outcome.updates["published"], outcome.stopped

@@ -32,7 +32,6 @@ class Loaded:
 @dataclass(frozen=True)
 class AlreadyLoaded:
     load_id: int
-    path: str
 
 
 def load_file(
@@ -77,7 +76,7 @@ def _signature(path: Path) -> tuple[int, int, int]:
 def _earlier_load(connection: Connection, digest: str, options: Mapping[str, str]) -> AlreadyLoaded | None:
     for load in query(connection, "SELECT * FROM loads WHERE sha256 = ? ORDER BY load_id", [digest]):
         if json.loads(load["options"]).items() <= options.items():
-            return AlreadyLoaded(load["load_id"], load["path"])
+            return AlreadyLoaded(load["load_id"])
     return None
 
 

@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from methodologies.calendars import iso_date
-from methodologies.formatting import plain
+from methodologies.formatting import cell, plain
 from pipelines.cli.arguments import parsed
 from pipelines.cli.output import SIMULATED, say, say_table, warn
 from pipelines.explanation import explain
@@ -73,7 +73,7 @@ def _notes(term: Row) -> list[str]:
 def _print_rows(title: str, rows: list[Row], columns: list[str]) -> None:
     say(f"\n{title}" if rows else f"\n{title}: none", "bold")
     if rows:
-        cells = [[plain(row[name]) if isinstance(row[name], float) else row[name] for name in columns] for row in rows]
+        cells = [[cell(row[name]) for name in columns] for row in rows]
         say_table(columns, cells, indent="  ")
 
 

@@ -1,12 +1,14 @@
 """One index's four assets, made from its definition."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 import dagster as dg
 
 from pipelines.index import Index
 from pipelines.orchestration.metadata import CHECK_NAME, escaped, table_metadata
+from pipelines.orchestration.partitions import business_days
 from pipelines.orchestration.raw_assets import raw_key
 from pipelines.orchestration.steps import STAGE_ASSETS, TABLES, asset_key, run_stage
 from pipelines.stages.advance import Stage
@@ -16,9 +18,8 @@ _PREVIOUS_DAY = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
 _PUBLISHED = "The CSV files of levels, holdings and rolls, each replaced atomically."
 
 
-def index_assets(
-    index: Index, days: dg.TimeWindowPartitionsDefinition, *, simulated: bool
-) -> list[dg.AssetsDefinition]:
+def index_assets(index: Index, simulation_end: date | None) -> list[dg.AssetsDefinition]:
+    days = business_days(index, simulation_end)
     marks, rolls, levels = (asset_key(index, name) for name in ("marks", "rolls", "levels"))
     # Dagster refuses rolls on yesterday's levels as a cycle, and an edge from marks to levels breaks backfills.
     upstream: dict[str, list[dg.AssetKey | dg.AssetDep]] = {
@@ -33,7 +34,7 @@ def index_assets(
         return dg.AssetSpec(
             asset_key(index, name),
             deps=upstream[name],
-            description=f"{'Simulated. ' if simulated else ''}{meaning}\n\nIndex: {escaped(index.rules.name)}",
+            description=f"{'Simulated. ' if simulation_end else ''}{meaning}\n\nIndex: {escaped(index.rules.name)}",
             group_name=index.ticker,
             kinds={"csv" if name == "published" else "duckdb"},
             metadata=table_metadata(TABLES[name]),

@@ -12,7 +12,6 @@ from pipelines.home import Home
 from pipelines.index import Index
 from pipelines.orchestration.index_assets import index_assets
 from pipelines.orchestration.metadata import code_block
-from pipelines.orchestration.partitions import business_days
 from pipelines.orchestration.raw_assets import loads_sensor, raw_assets, raw_key
 from pipelines.orchestration.schedules import after_the_close
 from pipelines.outlook import absent_inputs
@@ -25,7 +24,7 @@ def build_definitions(home: Home) -> dg.Definitions:
     jobs, schedules = [], []
     for ticker, definition in sorted(catalog.definitions.items()):
         index = Index(home, definition)
-        assets += index_assets(index, business_days(index, simulation_end), simulated=bool(simulation_end))
+        assets += index_assets(index, simulation_end)
         jobs.append(_job(index))
         # A shipped index that the home has no data for would fail every evening.
         is_in_use = not simulation_end and (ticker in catalog.own or not absent_inputs(index))
@@ -39,7 +38,7 @@ def build_definitions(home: Home) -> dg.Definitions:
 def build_job(index: Index, loggers: Mapping[str, dg.LoggerDefinition]) -> dg.JobDefinition:
     """One index's job, without the cost of defining the others."""
     simulation_end = _simulation_end(index.home)
-    assets = index_assets(index, business_days(index, simulation_end), simulated=bool(simulation_end))
+    assets = index_assets(index, simulation_end)
     job = _job(index)
     definitions = dg.Definitions(assets=[raw_assets(index.home), *assets], jobs=[job], loggers=loggers)
     return definitions.resolve_job_def(job.name)

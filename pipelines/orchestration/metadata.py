@@ -7,7 +7,7 @@ from typing import Any
 
 import dagster as dg
 
-from methodologies.formatting import plain
+from methodologies.formatting import cell
 from pipelines.index import Index
 from pipelines.records import DayRecord, MarksRecord
 from pipelines.stages.published import published_path
@@ -94,9 +94,6 @@ def _source_files(sources: Mapping[int, Row]) -> str:
 
 
 def _table(rows: Sequence[Row], columns: Sequence[str]) -> dg.MetadataValue[Any]:
-    def cell(value: object) -> str:
-        return plain(value) if isinstance(value, float) else "" if value is None else str(value)
-
     return dg.MetadataValue.table(
         [dg.TableRecord({name: cell(row[name]) for name in columns}) for row in rows],
         dg.TableSchema([dg.TableColumn(name) for name in columns]),

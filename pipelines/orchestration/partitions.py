@@ -1,10 +1,11 @@
 """An index's business days as Dagster partitions."""
 
-from datetime import date, datetime, time
+from datetime import date, time
 
 import dagster as dg
 
 from methodologies.calendars import NEW_YORK
+from methodologies.windows import instant
 from pipelines.index import Index
 
 
@@ -17,11 +18,11 @@ def business_days(index: Index, last_day: date | None) -> dg.TimeWindowPartition
     holidays = [day for day in every_day if day.weekday() in weekdays and day not in sessions]
     return dg.TimeWindowPartitionsDefinition(
         cron_schedule=f"0 0 * * {cron_weekdays(index)}",
-        start=_midnight(base_date),
-        end=_midnight(calendar.after(max(last_day, base_date))) if last_day else None,
+        start=instant(base_date, time.min),
+        end=instant(calendar.after(max(last_day, base_date)), time.min) if last_day else None,
         # Today's partition exists from midnight, so that the evening run can fill it.
         end_offset=0 if last_day else 1,
-        exclusions=[_midnight(day) for day in holidays],
+        exclusions=[instant(day, time.min) for day in holidays],
         timezone=NEW_YORK.key,
         fmt="%Y-%m-%d",
     )
@@ -30,7 +31,3 @@ def business_days(index: Index, last_day: date | None) -> dg.TimeWindowPartition
 def cron_weekdays(index: Index) -> str:
     numbers = sorted({day.isoweekday() % 7 for day in index.calendar.between(index.rules.base_date, date.max)})
     return "1-5" if numbers == [1, 2, 3, 4, 5] else ",".join(map(str, numbers))
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), NEW_YORK)

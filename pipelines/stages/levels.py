@@ -13,7 +13,7 @@ from methodologies.marks import Mark
 from pipelines.index import Index
 from pipelines.stages.marks import by_day
 from pipelines.stages.rows import result_rows, state_from_json
-from pipelines.stages.updates import Update, compare, first_day_after
+from pipelines.stages.updates import Update, compare, first_stale_day
 from warehouse import inventory, results
 from warehouse.database import Connection
 from warehouse.results import Version
@@ -73,8 +73,7 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
 def _first_day_to_step(connection: Connection, index: Index, stored: Version | None, marks: Update) -> date:
     if stored is None or stored.fingerprint != index.fingerprint:
         return date.min
-    committed = results.first_replaced(connection, index.ticker, MARKS.stage, after_version=stored.source)
-    return min(first_day_after(index, stored), committed or date.max, marks.changed_from or date.max)
+    return first_stale_day(connection, index, stored, MARKS.stage, marks)
 
 
 def stored_state(connection: Connection, index: Index, day: date) -> Any:

@@ -84,10 +84,11 @@ def _gather(index: Index, days: Sequence[BusinessDay], live: set[Contract], newe
     views = {day.date: DerivingMarks(day.date, found[day.date], definition.derived) for day in days}
     searches = [(day.date, search) for day in days for search in _searches(index, day, views[day.date])]
     with warehouse.reading() as connection:
-        marks |= listings(Reader(connection, newest_load), searches)
+        candidates = listings(Reader(connection, newest_load), searches)
+    marks |= candidates
 
     # A candidate is followed from the dates that it was searched on until it expires.
-    found, requests = by_day(marks), []
+    found, requests = by_day(candidates), []
     for day in days:
         listed = {(each.contract, each.observed) for each in found[day.date] if each.contract}
         live = {call for call in live if call.expiry >= day.date} | {call for call, _ in listed}

@@ -2,15 +2,14 @@
 
 import csv
 import io
-from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
-from methodologies.formatting import plain, rounded
+from methodologies.formatting import cell, rounded
 from pipelines.atomic import replace_file
 from pipelines.index import Index
-from pipelines.stages.updates import Update, first_day_after, next_version
+from pipelines.stages.updates import Update, first_stale_day, next_version
 from warehouse import results
 from warehouse.contracts import validated
 from warehouse.tables.model import Table, rows_of
@@ -28,10 +27,9 @@ def plan_publication(index: Index, levels: Update) -> Update:
     """The record of a publication, if the files would change. `levels` may or may not be committed yet."""
     with index.home.warehouse.reading() as connection:
         stored = results.newest_version(connection, index.ticker, STAGE)
-        committed = results.first_replaced(connection, index.ticker, LEVELS.stage, stored.source if stored else 0)
+        first = first_stale_day(connection, index, stored, LEVELS.stage, levels)
     if levels.version == (stored.source if stored else 0):
         return Update(stored)
-    first = min(first_day_after(index, stored), committed or date.max, levels.changed_from or date.max)
     if stored and stored.decimals != index.rules.decimals:
         first = min(first, index.rules.base_date)
     return Update(stored, next_version(index, STAGE, stored, levels.version, first, levels.last_date))
@@ -63,5 +61,5 @@ def _csv(table: Table, frame: pd.DataFrame) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table.names)
     for row in rows_of(frame):
-        writer.writerow(plain(value) if isinstance(value, float) else value for value in row.values())
+        writer.writerow(map(cell, row.values()))
     return text.getvalue().encode()

@@ -9,9 +9,11 @@ from pydantic import TypeAdapter
 
 from methodologies.family import Family, IndexDay
 from methodologies.options import Contract, instrument_fields
-from methodologies.worksheet import Entry, Holding, Trade
+from methodologies.worksheet import Entry, Holding, Sampling, Trade
 from warehouse.tables.model import Row
 from warehouse.tables.results import HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
+
+_FROM_THE_MARK = ("instrument", "field", "observed", "load_id", "line", *Sampling._fields)
 
 
 def result_rows(family: Family[Any, Any], days: Iterable[IndexDay]) -> dict[ResultTable, list[Row]]:
@@ -66,5 +68,5 @@ def _term(entry: Entry) -> Row:
     if entry.sampling:
         row |= entry.sampling._asdict()
     if entry.mark:
-        row |= {name: getattr(entry.mark, name) for name in ("instrument", "field", "observed", "load_id", "line")}
+        row |= {name: getattr(entry.mark, name) for name in _FROM_THE_MARK}
     return row

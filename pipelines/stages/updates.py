@@ -10,6 +10,7 @@ import pandas as pd
 
 from pipelines.index import Index
 from warehouse import results
+from warehouse.database import Connection
 from warehouse.results import Version
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import ResultTable
@@ -59,6 +60,14 @@ def first_day_after(index: Index, stored: Version | None) -> date:
     return index.rules.base_date
 
 
+def first_stale_day(
+    connection: Connection, index: Index, stored: Version | None, source_stage: str, source: Update
+) -> date:
+    """The first day that a stage lacks, or that has changed in the stage before it, committed or not."""
+    committed = results.first_replaced(connection, index.ticker, source_stage, stored.source if stored else 0)
+    return min(first_day_after(index, stored), committed or date.max, source.changed_from or date.max)
+
+
 def next_version(
     index: Index, stage: str, stored: Version | None, source: int, first: date, last: date | None
 ) -> Version:
@@ -77,15 +86,15 @@ def compare(
 ) -> Update:
     """The update that makes `fresh` the stage's rows from `start` on, and `last` its last day."""
     first = first_day_after(index, stored)
-    rechecked = start < first
-    if stored and rechecked:
+    rechecked = stored is not None and start < first
+    if rechecked:
         with index.home.warehouse.reading() as connection:
             old = {table: results.read(connection, table, index.ticker, start) for table in fresh}
         first = min(first, *(_first_difference(table, rows_of(old[table]), fresh[table]) for table in fresh))
 
     previous_last = stored.last_date if stored else None
     # A recheck that finds no change is still recorded, so that it is not repeated.
-    if last == previous_last and not (stored and rechecked):
+    if last == previous_last and not rechecked:
         return Update(stored)
     frames = {table: table.frame(row for row in rows if row["date"] >= first) for table, rows in fresh.items()}
     stage = next(iter(fresh)).stage

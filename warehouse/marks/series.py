@@ -14,10 +14,6 @@ _ROWS = f"""
     WHERE {IN_RANGE}
     QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date)
 """
-_LAST_ROWS = """
-    SELECT symbol, max(last_date) AS last_row FROM coverage
-    WHERE raw_table = 'series' AND load_id <= $newest_load GROUP BY symbol
-"""
 
 
 class Carry(NamedTuple):
@@ -29,15 +25,19 @@ class Carry(NamedTuple):
 
 def closes(reader: Reader, requests: Sequence[tuple[date, Close, Carry]]) -> Iterator[Mark]:
     """Without a later row or a holiday, the file may just be late, so nothing is carried. Nor over a split."""
+    last_rows = reader.last_dates("series")
     rows = reader.joined(
-        [{"day": day, "symbol": each.symbol, "date": each.on, **carry._asdict()} for day, each, carry in requests],
+        [
+            {"day": day, "symbol": each.symbol, "date": each.on, "oldest": carry.oldest}
+            | {"is_gap": carry.is_holiday or last_rows.get(each.symbol, date.min) > each.on}
+            for day, each, carry in requests
+        ],
         f"""
         SELECT day, wanted.symbol, wanted.date, found.date AS dated, close, load_id, line
         FROM wanted
         ASOF JOIN ({_ROWS}) AS found ON found.symbol = wanted.symbol AND wanted.date >= found.date
-        JOIN ({_LAST_ROWS}) AS loaded ON loaded.symbol = wanted.symbol
         WHERE found.date = wanted.date OR (
-            found.date >= oldest AND (is_holiday OR last_row > wanted.date) AND NOT EXISTS (
+            found.date >= oldest AND is_gap AND NOT EXISTS (
                 SELECT 1 FROM ({ACTIONS}) AS action
                 WHERE action.symbol = wanted.symbol AND kind = 'split'
                   AND action.date > found.date AND action.date <= wanted.date
@@ -58,12 +58,14 @@ def closes(reader: Reader, requests: Sequence[tuple[date, Close, Carry]]) -> Ite
 
 def dividend_points(reader: Reader, requests: Sequence[tuple[date, DividendPoints]]) -> Iterator[Mark]:
     """Nothing for a series that was never loaded."""
+    loaded = reader.last_dates("series")
+    requests = [(day, each) for day, each in requests if each.symbol in loaded]
     rows = reader.joined(
         [{"day": day, "symbol": each.symbol, "previous": each.previous, "date": each.on} for day, each in requests],
         f"""
         WITH found AS ({_ROWS})
         SELECT day, symbol, date, close, load_id, line
-        FROM wanted SEMI JOIN ({_LAST_ROWS}) USING (symbol) LEFT JOIN found USING (symbol, date)
+        FROM wanted LEFT JOIN found USING (symbol, date)
         UNION ALL
         SELECT day, wanted.symbol, found.date, close, load_id, line
         FROM wanted JOIN found ON found.symbol = wanted.symbol AND found.date > previous AND found.date < wanted.date

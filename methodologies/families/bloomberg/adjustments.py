@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from decimal import Decimal
 from typing import NamedTuple
 
 from methodologies.calendars import BusinessDay
@@ -12,6 +11,7 @@ from methodologies.formatting import rounded
 from methodologies.inputs import Stop
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
+from methodologies.strikes import exact
 
 # USD 12.50 for a contract of 100 shares. Only a larger dividend counts.
 _SMALL_SPECIAL_DIVIDEND = 0.125
@@ -34,8 +34,7 @@ class Adjustment(NamedTuple):
         return self.special_dividend.value if self.special_dividend else 0.0
 
     def strike(self, call: Contract) -> float:
-        strike, amount, ratio = (Decimal(repr(value)) for value in (call.strike, self.amount, self.ratio))
-        return float(rounded(float((strike - amount) / ratio), 2))
+        return float(rounded(float((exact(call.strike) - exact(self.amount)) / exact(self.ratio)), 2))
 
     def adjusted(self, call: Contract) -> Contract:
         if self.strike(call) <= 0:

@@ -15,11 +15,10 @@ class Equity:
         self._equity = sheet.previous(terms.PREVIOUS_EQUITY, equity)
         self._previous_close = sheet.input(terms.PREVIOUS_LONG, marks.price(symbol, day.previous, carry=True))
         self._divisor = terms.PREVIOUS_LONG.symbol
-        close = marks.price(symbol, day.date, carry=True)
         if split := marks.action(symbol, "split", day.date):
             self._previous_close /= sheet.input(terms.LONG_SPLIT, split)
             self._divisor = f"({self._divisor} / {terms.LONG_SPLIT.symbol})"
-        self.close = sheet.input(terms.LONG, close)
+        self.close = sheet.input(terms.LONG, marks.price(symbol, day.date, carry=True))
         dividend = marks.action(symbol, "dividend", day.date)
         self._dividend = sheet.input(terms.DIVIDEND, dividend) if dividend else sheet.result(terms.DIVIDEND, 0.0)
 

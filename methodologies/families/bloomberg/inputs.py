@@ -4,19 +4,17 @@ A call keeps the terms that it was sold under, so requests cover the rules of ev
 """
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
 from methodologies.calendars import LAST_DAY, BusinessDay
 from methodologies.definition import Definition
-from methodologies.expiries import is_expiry, next_expiry
+from methodologies.expiries import LONGEST_CYCLE, is_expiry, next_expiry
 from methodologies.families.bloomberg.rules import BloombergRules, futures_symbol
 from methodologies.inputs import Feed, actions_feed, chain_feeds, series_feed, ticks_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import Actions, CallSearch, Close, ClosingQuote, Request, Snap
 from methodologies.strikes import exact
-
-_LONGEST_MONTHLY_LIFE = timedelta(days=36)
 
 
 def feeds(rules: BloombergRules) -> Iterator[Feed]:
@@ -49,7 +47,7 @@ def requests(definition: Definition[BloombergRules], day: BusinessDay) -> Iterat
             yield Snap(symbol, day.date, rules.determination_time)
     else:
         yield Close(rules.underlying_for(day.date), rules.determination_date(day))
-    sale_dates = day.calendar.between(day.date - _LONGEST_MONTHLY_LIFE, day.previous)
+    sale_dates = day.calendar.between(day.date - LONGEST_CYCLE, day.previous)
     for symbol in {settlement_symbol(period, sold_on) for period in definition.periods() for sold_on in sale_dates}:
         yield Close(symbol, day.date)
 

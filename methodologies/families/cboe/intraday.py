@@ -98,8 +98,9 @@ class _Replay:
 
     def _quote(self, now: _Now) -> Mark:
         # The closing mark leaves out a tick stamped with the close itself.
-        closing = self.marks.find(self.call, closing_snap(self.day, self.call).field, self.day.date)
-        if now.is_close and closing:
+        if now.is_close and (
+            closing := self.marks.find(self.call, closing_snap(self.day, self.call).field, self.day.date)
+        ):
             return closing
         return self.marks.from_ticks(Snap(self.call, self.day.date, now.at, "mid"))
 
