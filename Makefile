@@ -1,23 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/.runnable
 READY := .venv/.installed
 
 .PHONY: install demo ui test lint format docs pins
 
 install: $(READY)
 
-$(READY): pyproject.toml requirements.txt
+$(RUNNABLE): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "rollbook needs Python 3.11 or later: make PYTHON=python3.11 ...")'
 	$(PYTHON) -m venv .venv
 	@echo "Installing the pinned packages; the first time takes a minute or two."
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable .
 	touch $@
 
-demo: $(READY)
+# Adds the tools for tests and checks.
+$(READY): $(RUNNABLE)
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	touch $@
+
+demo: $(RUNNABLE)
 	$(BIN)/rollbook --home rollbook-demo demo
 
-ui: $(READY)
+ui: $(RUNNABLE)
 	$(BIN)/rollbook --home rollbook-demo ui
 
 test: $(READY)

@@ -24,6 +24,9 @@ LAST_DAY = date(2050, 12, 31)
 FEDERAL_RESERVE = "US_FED"
 BOND_MARKET = "US_BONDS"
 
+# XNYS+XLON has the days that both have, with the first one's early closes.
+_JOINT = "+"
+
 _NEW_YORK_CLOSE = time(16)
 
 
@@ -50,6 +53,10 @@ class Calendar:
         days = [day.toordinal() for day in self.sessions], [f"{day} {at}" for day, at in self.early_closes.items()]
         return sha256(repr(days).encode()).hexdigest()
 
+    @cached_property
+    def _session_set(self) -> frozenset[date]:
+        return frozenset(self.sessions)
+
     def closes_early(self, day: date) -> bool:
         return day in self.early_closes
 
@@ -58,7 +65,11 @@ class Calendar:
         return self.early_closes.get(day, _NEW_YORK_CLOSE)
 
     def is_business_day(self, day: date) -> bool:
-        return self.between(day, day) == (day,)
+        return day in self._session_set
+
+    def is_holiday(self, day: date) -> bool:
+        """False where the calendar does not know."""
+        return self.covers(day) and not self.is_business_day(day)
 
     def between(self, first: date, last: date) -> tuple[date, ...]:
         """The business days from `first` to `last`, both included."""
@@ -72,6 +83,10 @@ class Calendar:
         """The business day `count` before `day`, or the first one known."""
         return self.sessions[max(0, bisect_left(self.sessions, day) - count)]
 
+    def back(self, day: date, count: int) -> date:
+        """As `before`, but a count of 0 gives the latest business day on or before `day`."""
+        return self.before(day, count) if count or self.is_business_day(day) else self.before(day)
+
     def after(self, day: date) -> date:
         return self.sessions[bisect_right(self.sessions, day)]
 
@@ -81,9 +96,10 @@ class Calendar:
 
 def checked_calendar_name(name: str) -> str:
     known = [*exchange_calendars.get_calendar_names(), FEDERAL_RESERVE, BOND_MARKET]
-    if name not in known:
-        raise ValueError(f"is not a calendar of exchange-calendars. {suggestion(name, known)}")
-    return name
+    parts = [part.strip() for part in name.split(_JOINT)]
+    if unknown := [part for part in parts if part not in known]:
+        raise ValueError(f"is not a calendar of exchange-calendars. {suggestion(unknown[0], known)}")
+    return _JOINT.join(parts)
 
 
 @cache
@@ -91,10 +107,10 @@ def calendar(name: str) -> Calendar:
     first, last = FIRST_DAY, LAST_DAY
     if name == FEDERAL_RESERVE:
         return Calendar(name, tuple(federal_reserve_days(first, last)))
-    if name == BOND_MARKET:
-        stocks = calendar("XNYS")
-        both = set(stocks.sessions) & set(calendar(FEDERAL_RESERVE).sessions)
-        return Calendar(name, tuple(sorted(both)), stocks.early_closes)
+    if name == BOND_MARKET or _JOINT in name:
+        leading, *others = map(calendar, ("XNYS", FEDERAL_RESERVE) if name == BOND_MARKET else name.split(_JOINT))
+        shared = set(leading.sessions).intersection(*(other.sessions for other in others))
+        return Calendar(name, tuple(sorted(shared)), leading.early_closes)
     try:
         exchange = exchange_calendars.get_calendar(name, start=first, end=last)
     except ValueError:

@@ -1,10 +1,11 @@
-"""A set of definition files resolved into indices. One wrong file breaks only itself and its heirs."""
+"""A set of definition files resolved into indices. One wrong file breaks only itself and those that rest on it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
+from methodologies.composition import linked
 from methodologies.definition import Definition
 from methodologies.documents import Document, claimed_ticker, parse_document
 from methodologies.errors import DefinitionError, UsageError, suggestion
@@ -18,6 +19,7 @@ class Catalog:
     # By ticker, or by file name where a file gives no usable ticker.
     broken: dict[str, DefinitionError] = field(default_factory=dict)
     documents: dict[str, Document] = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
     # The tickers that come from the last set of files, and not from the catalog beneath it.
     own: set[str] = field(default_factory=set)
 
@@ -33,13 +35,20 @@ class Catalog:
 
 def build_catalog(files: Mapping[str, bytes | OSError], shipped: Catalog | None = None) -> Catalog:
     """Resolve `files`, given by name with their content or with why it could not be read."""
-    return _Resolver(files, shipped or Catalog()).catalog
+    resolver = _Resolver(files, shipped or Catalog())
+    catalog = resolver.catalog
+    catalog.files |= {ticker: file for ticker, (file, _) in resolver.sources.items()}
+    catalog.definitions, faults = linked(catalog.definitions, catalog.broken, catalog.files)
+    catalog.broken |= faults
+    return catalog
 
 
 class _Resolver:
     def __init__(self, files: Mapping[str, bytes | OSError], shipped: Catalog) -> None:
         self.shipped = shipped
-        self.catalog = Catalog(dict(shipped.definitions), dict(shipped.broken), dict(shipped.documents))
+        self.catalog = Catalog(
+            dict(shipped.definitions), dict(shipped.broken), dict(shipped.documents), dict(shipped.files)
+        )
         self.sources: dict[str, tuple[str, Document]] = {}
         self.resolved: set[str] = set()
         for file, content in sorted(files.items()):

@@ -1,13 +1,14 @@
 """The keys that every index definition has, and a definition's rules through time."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Annotated, ClassVar, Generic, Literal, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from methodologies.calendars import calendar, checked_calendar_name, iso_date
+from methodologies.calendars import Calendar, calendar, checked_calendar_name, iso_date
 from methodologies.derived import Derivation, DerivedSeries
 from methodologies.names import Symbol, Ticker
 from methodologies.windows import Keys
@@ -52,6 +53,13 @@ class Rules(Keys):
         heirs = [name for name, recipe in self.derived.items() if symbol in recipe.sources()]
         return next((self.series_calendars[name] for name in (symbol, *heirs) if name in self.series_calendars), None)
 
+    def calendar_names(self) -> set[str]:
+        return {self.calendar, *self.series_calendars.values()}
+
+    def unbridgeable(self, later: Self) -> str | None:
+        """Which part of a key differs in the next period, although the state cannot pass over such a change."""
+        return None
+
     @field_validator("derived")
     @classmethod
     def _rests_on_loaded_series(cls, derived: dict[str, Derivation]) -> dict[str, Derivation]:
@@ -84,6 +92,8 @@ class Definition(Generic[RulesT]):
 
     rules: RulesT
     before: tuple[tuple[date, RulesT], ...] = ()
+    # The indices whose levels it reads, by ticker.
+    upstream: Mapping[str, "Definition[Any]"] = field(default_factory=dict)
 
     def on(self, day: date) -> RulesT:
         return next((rules for end, rules in self.before if day < end), self.rules)
@@ -92,9 +102,20 @@ class Definition(Generic[RulesT]):
         """Every set of rules that applies to some day from the base date on."""
         return [*(rules for end, rules in self.before if end > self.rules.base_date), self.rules]
 
+    def calendar(self, name: str | None = None) -> Calendar:
+        """The index's own, or another that it names."""
+        return calendar(name or self.rules.calendar)
+
+    def calendar_of(self, symbol: str, day: date) -> Calendar | None:
+        """The days on which a series or another index has values, if that is known."""
+        if symbol in self.upstream:
+            return self.upstream[symbol].calendar()
+        name = self.on(day).calendar_of(symbol)
+        return self.calendar(name) if name else None
+
     @cached_property
     def derived(self) -> DerivedSeries:
-        return DerivedSeries(self.rules.derived, calendar(self.rules.calendar), self.rules.base_date)
+        return DerivedSeries(self.rules.derived, self.calendar(), self.rules.base_date)
 
     def as_json(self) -> dict[str, object]:
         """Every key with its value, complete in each period, so that it stands without its parents."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -12,8 +12,22 @@ from methodologies.formatting import plain
 from methodologies.inputs import Feed, MissingInput, Stop, actions_feed, series_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.names import Symbol
-from methodologies.requests import Actions, Close, DividendPoints, Request, Shares, Snap, Twap
+from methodologies.requests import (
+    Actions,
+    Close,
+    DailyField,
+    DividendPoints,
+    Extreme,
+    FromTicks,
+    Request,
+    Shares,
+    Snap,
+    Twap,
+)
 from methodologies.windows import Keys
+
+# An inverse is highest where its source is lowest.
+_OPPOSITES: dict[DailyField, DailyField] = {"high": "low", "low": "high"}
 
 
 class ImpliedDividendPoints(Keys):
@@ -48,7 +62,17 @@ class Inverse(Keys):
         return [self.of]
 
 
-Derivation = Annotated[ImpliedDividendPoints | TotalReturn | Inverse, Field(discriminator="kind")]
+class Loaded(Keys):
+    """Another name for a loaded series, whose own symbol would mean an index."""
+
+    kind: Literal["loaded"]
+    of: Symbol
+
+    def sources(self) -> list[str]:
+        return [self.of]
+
+
+Derivation = Annotated[ImpliedDividendPoints | TotalReturn | Inverse | Loaded, Field(discriminator="kind")]
 
 
 class DerivedSeries:
@@ -63,7 +87,7 @@ class DerivedSeries:
         recipe = self.recipes.get(feed.symbol) if feed.table in ("series", "series_ticks") else None
         if recipe is None:
             return [feed]
-        sources = [replace(feed, symbol=symbol) for symbol in recipe.sources()]
+        sources = [replace(feed, symbol=symbol, may_be_index=False) for symbol in recipe.sources()]
         return [*sources, actions_feed(recipe.price)] if isinstance(recipe, TotalReturn) else sources
 
     def requests(self, request: Request) -> Iterator[Request]:
@@ -73,15 +97,19 @@ class DerivedSeries:
             case DividendPoints(_, previous, on), ImpliedDividendPoints() as recipe:
                 yield from (Close(symbol, day) for symbol in recipe.sources() for day in (previous, on))
             case Close(_, on) as close, TotalReturn(price=price):
-                yield from (replace(close, symbol=price), Shares(price, self.base_date, on))
-            case (Snap(_, on) | Twap(_, on)) as ticks, TotalReturn(price=price):
+                yield from (replace(close, symbol=price), Shares(price, self.base_date, _last_day(on, close.field)))
+            case (Snap(_, on) | Twap(_, on) | Extreme(_, on)) as ticks, TotalReturn(price=price):
                 previous = self.calendar.before(on)
                 yield replace(ticks, instrument=price)
                 yield from (Shares(price, self.base_date, previous), Actions(price, previous, on))
             case Close() as close, Inverse(of=source):
+                yield replace(close, symbol=source, field=_OPPOSITES.get(close.field, close.field))
+            case (Snap() | Extreme()) as ticks, Inverse(of=source):
+                yield _inverted(ticks, source)
+            case Close() as close, Loaded(of=source):
                 yield replace(close, symbol=source)
-            case Snap() as snap, Inverse(of=source):
-                yield replace(snap, instrument=source)
+            case (Snap() | Twap() | Extreme()) as ticks, Loaded(of=source):
+                yield replace(ticks, instrument=source)
 
 
 class DerivingMarks(DayMarks):
@@ -91,16 +119,19 @@ class DerivingMarks(DayMarks):
         super().__init__(day, marks)
         self._series = series
 
-    def close(self, symbol: str, on: date, *, carry: bool = False) -> Mark:
+    def close(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
         match self._series.recipes.get(symbol):
             case None:
-                return super().close(symbol, on, carry=carry)
+                return super().close(symbol, on, carry=carry, field=field)
             case TotalReturn(price=source):
-                price, shares = self.price(source, on, carry=carry), self._shares(source, on)
+                price = self.price(source, on, carry=carry, field=field)
+                shares = self._shares(source, _last_day(on, field))
                 return _derived(symbol, price.value * shares.value, "price x shares", price, shares)
             case Inverse(of=source):
-                price = self.price(source, on, carry=carry)
-                return _derived(symbol, 1 / price.value, f"1 / {source}", price)
+                price = self.price(source, on, carry=carry, field=_OPPOSITES.get(field, field))
+                return _derived(symbol, 1 / price.value, f"1 / {source}", price)._replace(field=field)
+            case Loaded(of=source):
+                return super().close(source, on, carry=carry, field=field)
         raise _misused(symbol, "a price or rate")
 
     def dividend_points(self, symbol: str, on: date) -> Mark:
@@ -120,7 +151,7 @@ class DerivingMarks(DayMarks):
         doubt = f"{plain(round(points, 4))} points is implausible, and is used as it stands; check the four closes"
         return mark._replace(flag="implausible_dividend", detail=f"{mark.detail}; {doubt}")
 
-    def from_ticks(self, request: Snap | Twap) -> Mark:
+    def from_ticks(self, request: FromTicks) -> Mark:
         symbol, on = _series_of(request), request.on
         match self._series.recipes.get(symbol):
             case None:
@@ -133,9 +164,11 @@ class DerivingMarks(DayMarks):
                 per_share = (price.value + sum(mark.value for mark in paid)) * (split.value if split else 1)
                 parts = [price, shares, *paid, *([split] if split else [])]
                 return _derived(symbol, per_share * shares.value, "(price + dividends) x split x shares", *parts)
-            case Inverse(of=source) if isinstance(request, Snap):
-                price = self.from_ticks(replace(request, instrument=source))
-                return _derived(symbol, 1 / price.value, f"1 / {source}", price)
+            case Inverse(of=source) if not isinstance(request, Twap):
+                price = self.from_ticks(_inverted(request, source))
+                return _derived(symbol, 1 / price.value, f"1 / {source}", price)._replace(field=request.field)
+            case Loaded(of=source):
+                return self.from_ticks(replace(request, instrument=source))
         raise _misused(symbol, f"the {request.field}")
 
     def _shares(self, symbol: str, on: date) -> Mark:
@@ -150,7 +183,18 @@ def _series_of(request: Request) -> str:
     """The series that a request reads, or no symbol at all."""
     if isinstance(request, Close | DividendPoints):
         return request.symbol
-    return request.instrument if isinstance(request, Snap | Twap) and isinstance(request.instrument, str) else ""
+    return request.instrument if isinstance(request, FromTicks) and isinstance(request.instrument, str) else ""
+
+
+def _last_day(on: date, field: DailyField) -> date:
+    """The last day whose corporate actions a value reflects."""
+    return on - timedelta(days=1) if field == "prior_close" else on
+
+
+def _inverted(request: Snap | Extreme, source: str) -> Snap | Extreme:
+    if isinstance(request, Extreme):
+        return replace(request, instrument=source, side="low" if request.side == "high" else "high")
+    return replace(request, instrument=source)
 
 
 def _derived(symbol: str, value: float, formula: str, *parts: Mark) -> Mark:

@@ -58,15 +58,20 @@ class Family(Generic[RulesT, StateT]):
     feeds: Callable[[RulesT], Iterable[Feed]]
     # What the day needs of series and corporate actions.
     requests: Callable[[Definition[RulesT], BusinessDay], Iterable[Request]]
-    # Sees the answers to `requests`. If it raises Stop, the step will do so too, should it need the search.
-    call_searches: Callable[[Definition[RulesT], BusinessDay, DayMarks], Iterable[CallSearch]]
-    # What the day needs of a call that was found, for a date that it was searched on or for the day itself.
-    call_requests: Callable[[Definition[RulesT], BusinessDay, Contract, date], Iterable[Request]]
     # Yesterday's state (None on the base date) and today's marks in, today's state out.
     step: Callable[[Definition[RulesT], BusinessDay, StateT | None, DayMarks, Worksheet], StateT]
+    # Sees the answers to `requests`. If it raises Stop, the step will do so too, should it need the search.
+    call_searches: Callable[[Definition[RulesT], BusinessDay, DayMarks], Iterable[CallSearch]] = lambda *_: ()
+    # What the day needs of a call that was found, for a date that it was searched on or for the day itself.
+    call_requests: Callable[[Definition[RulesT], BusinessDay, Contract, date], Iterable[Request]] = lambda *_: ()
     # The contracts that a call may turn into through the day's corporate actions.
     adjusted: Callable[[Definition[RulesT], BusinessDay, Contract, DayMarks], Iterable[Contract]] = lambda *_: ()
     replay: Replay[RulesT, StateT] | None = None
+
+    def feeds_by_period(self, definition: Definition[RulesT]) -> Iterator[tuple[int, Feed]]:
+        """With derived series as their sources. Periods count from 0."""
+        for number, rules in enumerate(definition.periods()):
+            yield from ((number, source) for feed in self.feeds(rules) for source in definition.derived.feeds(feed))
 
 
 class IndexDay(NamedTuple):

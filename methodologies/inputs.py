@@ -8,12 +8,14 @@ from methodologies.errors import DataError
 
 @dataclass(frozen=True, slots=True, order=True)
 class Feed:
-    """One symbol or option root in one raw table."""
+    """One symbol or option root in one raw table, or one index in `levels`."""
 
     table: str
     symbol: str
     # Whether an index can start without it.
     optional: bool = field(default=False, compare=False)
+    # Whether the symbol means another index, should one have that ticker.
+    may_be_index: bool = field(default=False, compare=False)
 
     def __str__(self) -> str:
         return f"{self.symbol} ({self.table})"
@@ -21,6 +23,15 @@ class Feed:
 
 def series_feed(symbol: str, *, optional: bool = False) -> Feed:
     return Feed("series", symbol, optional)
+
+
+def price_feed(symbol: str, *, optional: bool = False) -> Feed:
+    """The closes of something that an index holds: a series, or another index."""
+    return Feed("series", symbol, optional, may_be_index=True)
+
+
+def levels_feed(ticker: str) -> Feed:
+    return Feed("levels", ticker)
 
 
 def ticks_feed(symbol: str, *, optional: bool = False) -> Feed:

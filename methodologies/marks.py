@@ -2,13 +2,13 @@
 
 import datetime
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from methodologies.formatting import plain
 from methodologies.inputs import Feed, MissingInput, Stop, quotes_feed, series_feed, ticks_feed
 from methodologies.options import Contract
-from methodologies.requests import QuoteField, Snap, Twap
+from methodologies.requests import DailyField, FromTicks, QuoteField
 
 _LACKS = {"mid": "no ask, so no mid", "half_sum": "neither bid nor ask", "settle": "no settle", "vwap": "no vwap"}
 
@@ -61,15 +61,17 @@ class DayMarks:
     def of(self, symbol: str) -> list[Mark]:
         return [mark for (instrument, _, _), mark in self._marks.items() if instrument == symbol]
 
-    def close(self, symbol: str, on: date, *, carry: bool = False) -> Mark:
+    def close(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
         """One series can have two roles, of which only one may be carried."""
-        if mark := self.find(symbol, "close", on) or (self.find(symbol, "carried_close", on) if carry else None):
+        if mark := self.find(symbol, field, on) or (self.find(symbol, f"carried_{field}", on) if carry else None):
             return mark
-        raise MissingInput(f"no close of {symbol} on {on}", series_feed(symbol), on)
+        if field == "prior_close":
+            raise MissingInput(f"no close of {symbol} just before {on}", series_feed(symbol), on - timedelta(days=1))
+        raise MissingInput(f"no {field} of {symbol} on {on}", series_feed(symbol), on)
 
-    def price(self, symbol: str, on: date, *, carry: bool = False) -> Mark:
-        """A close that must be above zero."""
-        return _positive(self.close(symbol, on, carry=carry))
+    def price(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
+        """A value that must be above zero."""
+        return _positive(self.close(symbol, on, carry=carry, field=field))
 
     def dividend_points(self, symbol: str, on: date) -> Mark:
         if mark := self.find(symbol, "dividend", on):
@@ -95,7 +97,7 @@ class DayMarks:
         if self.find(root, "quotes_not_arrived", on):
             raise MissingInput(f"no closing quotes of {root} on {on} or later", quotes_feed(root), on)
 
-    def from_ticks(self, request: Snap | Twap) -> Mark:
+    def from_ticks(self, request: FromTicks) -> Mark:
         instrument, on = request.instrument, request.on
         is_series = isinstance(instrument, str)
         if mark := self.find(instrument, request.field, on):
@@ -120,8 +122,8 @@ class DayMarks:
 
 def _positive(mark: Mark) -> Mark:
     if mark.value <= 0:
+        what = f"the {mark.field} of {mark.symbol} on {mark.observed} is {plain(mark.value)}"
         raise Stop(
-            f"the {mark.field} of {mark.symbol} on {mark.observed} is {plain(mark.value)}, and a price must be "
-            "above 0. Load a corrected file and run again."
+            f"{what}, and a price must be above 0.{' Load a corrected file and run again.' * bool(mark.load_id)}"
         )
     return mark

@@ -9,15 +9,18 @@ from methodologies.windows import Window
 
 # `mid` needs an ask. `half_sum` is Bloomberg's mid, in which a missing side counts as 0.
 QuoteField = Literal["bid", "mid", "half_sum", "settle", "vwap"]
+# `prior_close` is the close of the latest row before the day, for a market in an earlier time zone.
+DailyField = Literal["close", "high", "low", "prior_close"]
 
 
 @dataclass(frozen=True, slots=True)
 class Close:
-    """A daily series' close. With `carry`, an earlier one may stand in, within the limits for carrying."""
+    """A value of a daily series or another index. With `carry`, an earlier row may stand in, within the limits."""
 
     symbol: str
     on: date
     carry: bool = False
+    field: DailyField = "close"
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +96,23 @@ class Twap:
         return f"TWAP of {self.window}"
 
 
-Request = Close | DividendPoints | Actions | Shares | ClosingQuote | QuotesArrived | Snap | Twap
+@dataclass(frozen=True, slots=True)
+class Extreme:
+    """A series' highest or lowest tick from `start` up to, but not at, `end`."""
+
+    instrument: str
+    on: date
+    start: time
+    end: time
+    side: Literal["high", "low"]
+
+    @property
+    def field(self) -> str:
+        return f"{self.side} of {self.start} to {self.end}"
+
+
+FromTicks = Snap | Twap | Extreme
+Request = Close | DividendPoints | Actions | Shares | ClosingQuote | QuotesArrived | FromTicks
 
 
 @dataclass(frozen=True, slots=True)

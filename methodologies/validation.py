@@ -1,7 +1,7 @@
 """From a document with its inheritance resolved to a Definition, or to faults in a user's words."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -21,15 +21,20 @@ def validated(file: str, document: Document) -> Definition[Any]:
     rules = _rules(file, rules_type, keys, path=())
 
     # Going back in time, each period starts from the one after it.
-    before = []
+    before, later = [], rules
     for end, changes in sorted(_changes(file, rules_type, document.get("before")).items(), reverse=True):
         keys = keys | changes
-        before.append((end, _rules(file, rules_type, keys, path=("before", end.isoformat()))))
+        earlier = _rules(file, rules_type, keys, path=("before", end.isoformat()))
+        if part := earlier.unbridgeable(later):
+            raise fault(file, f"before.{end}", f"{part} cannot change over time")
+        before.append((end, later := earlier))
     return Definition(rules, tuple(reversed(before)))
 
 
 def fault(file: str, key: str, problem: str) -> DefinitionError:
-    return DefinitionError(f"{file}: key {key}: {problem}{'' if problem[-1] in '.?' else '.'}")
+    """With no key, the problem is one between keys, and names them itself."""
+    place = f"key {key}: " if key else ""
+    return DefinitionError(f"{file}: {place}{problem}{'' if problem[-1] in '.?' else '.'}")
 
 
 def _rules_type(file: str, keys: Document) -> type[Rules]:
@@ -68,10 +73,20 @@ def _rules(file: str, rules_type: type[Rules], keys: Document, path: Sequence[st
         return rules_type.model_validate(keys)
     except ValidationError as invalid:
         faults = [
-            fault(file, ".".join(map(str, [*path, *error["loc"]])), _problem(rules_type, error))
+            fault(file, ".".join([*path, *_place(keys, error["loc"])]), _problem(rules_type, error))
             for error in invalid.errors()
         ]
         raise DefinitionError("\n".join(map(str, faults))) from None
+
+
+def _place(keys: Any, location: Sequence[str | int]) -> Iterator[str]:
+    """Pydantic's location as the user wrote it: lists count from 1, and a kind is no key."""
+    for part in location:
+        if isinstance(keys, dict) and part not in keys and part == keys.get("kind"):
+            continue
+        yield str(part + 1) if isinstance(part, int) else part
+        is_listed = isinstance(keys, list) and isinstance(part, int)
+        keys = keys[part] if is_listed else keys.get(part) if isinstance(keys, dict) else None
 
 
 def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
@@ -87,6 +102,10 @@ def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
             return "needs the key kind"
         case "model_type" | "model_attributes_type" | "dict_type" if given is not None:
             return f"{given!r} must be a group of keys, as in {{key: value}}"
+        case "list_type" if given is not None:
+            return "must be a list, with a dash before each entry"
+        case "too_short":
+            return "must not be empty"
         case "missing":
             return "is required"
         case _ if given is None:

@@ -21,7 +21,9 @@ Clock = Annotated[time, BeforeValidator(_clock)]
 class Keys(BaseModel):
     """A group of definition keys."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True, serialize_by_alias=True
+    )
 
 
 class Window(Keys):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from statistics import fmean
 from typing import Literal, NamedTuple
 
@@ -58,6 +59,14 @@ class Trade(NamedTuple):
     price: float
 
 
+class FixingValue(NamedTuple):
+    """The index's value at a named time of the day, or None if an input for it is missing."""
+
+    name: str
+    time: datetime
+    level: float | None
+
+
 # Lower case, so that no series can have this name.
 CASH = "cash"
 
@@ -68,6 +77,8 @@ class Worksheet:
     holdings: list[Holding] = field(default_factory=list)
     trades: list[Trade] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
+    fixings: list[FixingValue] = field(default_factory=list)
+    _by_symbol: dict[str, Entry] = field(default_factory=dict)
 
     def parameter(self, term: Term, value: float) -> float:
         """A value from the definition."""
@@ -100,8 +111,16 @@ class Worksheet:
         if units:
             self.trades.append(Trade("buy" if units > 0 else "sell", instrument, units, price))
 
+    def include(self, other: "Worksheet") -> None:
+        """Take over the terms and flags of a side calculation."""
+        for entry in other.entries:
+            self._enter(entry)
+        for flag in other.flags:
+            self.flag(*flag)
+
     def _enter(self, entry: Entry) -> float:
         """An input that several equations read is listed once."""
-        if entry not in self.entries:
+        if self._by_symbol.get(entry.term.symbol) != entry:
+            self._by_symbol[entry.term.symbol] = entry
             self.entries.append(entry)
         return entry.value

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from methodologies.calendars import NEW_YORK
 from methodologies.errors import DataError, UsageError
 from pipelines.index import Index
 from pipelines.records import DayRecord, day_records
@@ -33,6 +34,7 @@ def explain(index: Index, day: date) -> dict[str, Any]:
         "terms": [_term(term, record) for term in record.terms],
         "holdings": record.holdings,
         "rolls": record.rolls,
+        "fixings": [row | {"time": row["time"].astimezone(NEW_YORK)} for row in record.fixings],
         "sources": [
             {"load_id": load_id, "file": load["path"], "sha256": load["sha256"], "loaded_at": load["loaded_at"]}
             for load_id, load in record.sources.items()

@@ -3,19 +3,20 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from methodologies.calendars import Calendar, calendar
+from methodologies.calendars import Calendar
 from methodologies.definition import Definition, Rules
 from methodologies.families import FAMILIES
 from methodologies.family import Family
-from methodologies.inputs import Feed
+from methodologies.inputs import Feed, levels_feed
 from pipelines.home import Home
 from warehouse.inventory import Span, spans
 from warehouse.locks import Busy, wait_for
@@ -45,28 +46,39 @@ class Index:
 
     @property
     def calendar(self) -> Calendar:
-        return calendar(self.rules.calendar)
+        return self.definition.calendar()
+
+    @cached_property
+    def upstream(self) -> dict[str, "Index"]:
+        """The indices that it is built on directly."""
+        return {ticker: Index(self.home, definition) for ticker, definition in self.definition.upstream.items()}
 
     @cached_property
     def feeds(self) -> list[Feed]:
-        """Of every period, with derived series as their sources. Only the first period's can be required."""
-        derived, is_optional = self.definition.derived, dict[Feed, bool]()
-        for number, rules in enumerate(self.definition.periods()):
-            for feed in (source for each in self.family.feeds(rules) for source in derived.feeds(each)):
-                is_optional[feed] = is_optional.get(feed, True) and (feed.optional or number > 0)
+        """The raw inputs of every period. Only the first period's can be required."""
+        is_optional = dict[Feed, bool]()
+        for period, feed in self.family.feeds_by_period(self.definition):
+            if not (feed.table == "series" and feed.symbol in self.upstream):
+                is_optional[feed] = is_optional.get(feed, True) and (feed.optional or period > 0)
         return sorted(replace(feed, optional=optional) for feed, optional in is_optional.items())
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with anything but market data that could change a level."""
-        names = {name for rules in self.definition.periods() for name in rules.series_calendars.values()}
-        calendars = [calendar(name).digest for name in (self.rules.calendar, *sorted(names))]
-        basis = json.dumps([self.definition.as_json(), self.family.revision, calendars], sort_keys=True)
+        """Changes with anything but market data and other indices' levels that could change a level."""
+        names = {name for rules in self.definition.periods() for name in rules.calendar_names()}
+        calendars = {name: self.definition.calendar(name).digest for name in names}
+        upstream = {ticker: each.calendar.digest for ticker, each in self.upstream.items()}
+        basis = json.dumps([self.definition.as_json(), self.family.revision, calendars, upstream], sort_keys=True)
         return hashlib.sha256(basis.encode()).hexdigest()
 
     def loaded_spans(self) -> dict[Feed, Span]:
+        """An index that it is built on counts as loaded as far as that one's inputs reach."""
         with self.home.warehouse.reading() as connection:
-            return spans(connection, self.feeds)
+            found = spans(connection, self.feeds)
+        return found | {
+            levels_feed(ticker): Span(each.rules.base_date, reach(each.loaded_spans()))
+            for ticker, each in self.upstream.items()
+        }
 
     @contextmanager
     def exclusively(self) -> Iterator[None]:
@@ -86,3 +98,24 @@ class Index:
             yield
         finally:
             lock.release()
+
+
+def reach(spans: Mapping[Feed, Span]) -> date:
+    """The last day with inputs. An index with options needs their quotes on every day."""
+    quotes = [span for feed, span in spans.items() if feed.table.startswith("option_")]
+    return max((span.last for span in quotes or spans.values()), default=date.min)
+
+
+def in_order(indices: Iterable[Index]) -> list[Index]:
+    """The indices and all that they are built on, each after those that it reads."""
+    ordered: dict[str, Index] = {}
+
+    def add(index: Index) -> None:
+        if index.ticker not in ordered:
+            for each in index.upstream.values():
+                add(each)
+            ordered[index.ticker] = index
+
+    for index in indices:
+        add(index)
+    return list(ordered.values())

@@ -35,7 +35,7 @@ def intraday_levels(index: Index, on: date) -> list[IntradayLevel]:
             before, after = (stored_state(connection, index, each) for each in (day.previous, on))
             requests = ((on, request) for request in replay.requests(definition, day, before, after))
             snaps = fetch(index, Reader(connection, inventory.newest_load(connection)), requests)
-            marks = DerivingMarks(on, [*stored_marks(connection, index, on, on), *snaps], definition.derived)
+            marks = DerivingMarks(on, [*stored_marks(connection, index, on), *snaps], definition.derived)
         return replay.levels(definition, day, before, after, marks)
     except Stop as cause:
         raise DataError(f"{index.ticker} cannot be replayed on {on}: {cause}") from None

@@ -1,17 +1,17 @@
 """How far an index can go with what is loaded, and what holds it up."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
 from methodologies.calendars import today
 from methodologies.expiries import LONGEST_CYCLE
 from methodologies.inputs import Feed, MissingInput
-from pipelines.index import Index
-from pipelines.stages.advance import preview
+from pipelines.index import Index, reach
+from pipelines.stages.advance import Outcome, preview
 from pipelines.stages.levels import FutureDay, Stopped
 from pipelines.stages.updates import Update
-from warehouse import inventory, results
+from warehouse import results
 from warehouse.inventory import Span
 
 # Some rulebooks need no input until their first roll, which comes within this time.
@@ -32,23 +32,22 @@ class Outlook:
     days: tuple[date, ...]
 
 
-def look_ahead(index: Index, to: date | None = None) -> Outlook:
-    """Without `to`, as far as the inputs reach."""
+def look_ahead(index: Index, to: date | None = None, run: Callable[[Index, date], Outcome] = preview) -> Outlook:
+    """Without `to`, as far as the inputs reach. Nothing is written unless `run` does so."""
     spans, base_date = index.loaded_spans(), index.rules.base_date
     last_input = reach(spans)
     # With no inputs from the base date on, go far enough to learn which is missed first.
-    limit = to or (last_input if last_input >= base_date else base_date + _START)
-    # One day beyond the inputs shows what the index waits for.
-    outcome = preview(index, to or index.calendar.after(min(limit, max(today(), base_date))))
+    limit = to or min(last_input if last_input >= base_date else base_date + _START, max(today(), base_date))
+    outcome = run(index, limit)
     publication, stop = outcome.updates["published"], outcome.stopped
 
     stored_last = outcome.updates["levels"].previous_last_date or date.min
-    last_level = publication.last_date and min(publication.last_date, max(limit, stored_last))
+    last_level = publication.last_date
     is_waiting = (
         stop is not None
         and to is None
         and stop.day > max(base_date, stored_last)
-        and (stop.day > limit or _has_not_arrived(stop, spans))
+        and _has_not_arrived(index, stop, spans)
     )
 
     first, last = publication.changed_from or date.max, last_level or date.min
@@ -58,10 +57,11 @@ def look_ahead(index: Index, to: date | None = None) -> Outlook:
     return Outlook(publication, last_level, None if is_waiting else stop, stop if is_waiting else None, days)
 
 
-def reach(spans: Mapping[Feed, Span]) -> date:
-    """The last day with inputs. An index with options needs their quotes on every day."""
-    quotes = [span for feed, span in spans.items() if feed.table.startswith("option_")]
-    return max((span.last for span in quotes or spans.values()), default=date.min)
+def next_stop(index: Index, outlook: Outlook) -> Stopped | None:
+    """What an index that is up to date waits for."""
+    if outlook.waiting or outlook.last_level is None:
+        return outlook.waiting
+    return preview(index, index.calendar.after(outlook.last_level)).stopped
 
 
 def absent_inputs(index: Index) -> str | None:
@@ -69,7 +69,10 @@ def absent_inputs(index: Index) -> str | None:
     with index.home.warehouse.reading() as connection:
         if results.has_ever_rolled(connection, index.ticker):
             return None
-        spans = inventory.spans(connection, index.feeds)
+    for ticker, source in index.upstream.items():
+        if reason := absent_inputs(source):
+            return f"it is built on {ticker}, and {reason}"
+    spans = index.loaded_spans()
     if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
         return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
     stop = preview(index, index.rules.base_date + _START).stopped
@@ -79,12 +82,18 @@ def absent_inputs(index: Index) -> str | None:
         return f"its base date, {stop.day}, lies in the future"
     if isinstance(stop.cause, MissingInput) and (span := spans.get(stop.cause.feed)):
         feed, on = stop.cause.feed, stop.cause.on
+        if on < span.first and feed.symbol in index.upstream:
+            return f"its start needs the level of {feed.symbol} on {on}, and that index starts on {span.first}"
         if on < span.first or span.last < min(on, index.rules.base_date):
             return f"its start needs {feed} for {on}, and the home has {span.first} to {span.last}"
     return None
 
 
-def _has_not_arrived(stop: Stopped, spans: Mapping[Feed, Span]) -> bool:
+def _has_not_arrived(index: Index, stop: Stopped, spans: Mapping[Feed, Span]) -> bool:
+    if because := stop.because:
+        source = index.upstream[because.ticker]
+        spans = source.loaded_spans()
+        return because.day > reach(spans) or _has_not_arrived(source, because, spans)
     cause = stop.cause
     if isinstance(cause, MissingInput):
         return cause.feed in spans and spans[cause.feed].last < cause.on

@@ -11,7 +11,7 @@ from pipelines.index import Index
 from warehouse import inventory, results
 from warehouse.database import Connection
 from warehouse.tables.model import Row, rows_of
-from warehouse.tables.results import HOLDINGS, LEVELS, MARKS, ROLLS, TERMS, ResultTable
+from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, MARKS, ROLLS, TERMS, ResultTable
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class DayRecord:
     terms: list[Row]
     holdings: list[Row]
     rolls: list[Row]
+    fixings: list[Row]
     # The loads that the terms cite, by id.
     sources: dict[int, Row]
 
@@ -35,8 +36,8 @@ class MarksRecord:
 
 def day_records(index: Index, first: date, last: date) -> dict[date, DayRecord]:
     with index.home.warehouse.reading() as connection:
-        levels, holdings, rolls, terms = (
-            _by_day(connection, table, index, first, last) for table in (LEVELS, HOLDINGS, ROLLS, TERMS)
+        levels, holdings, rolls, fixings, terms = (
+            _by_day(connection, table, index, first, last) for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, TERMS)
         )
         sources = _sources(connection, terms)
     return {
@@ -48,6 +49,7 @@ def day_records(index: Index, first: date, last: date) -> dict[date, DayRecord]:
             terms[day],
             holdings[day],
             rolls[day],
+            fixings[day],
             sources[day],
         )
         for day, (level,) in levels.items()

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from methodologies.errors import RollbookError
+from methodologies.inputs import series_feed
 from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.index import Index, in_order
 from pipelines.outlook import Outlook, absent_inputs, look_ahead
 from pipelines.stages.advance import advance
+from warehouse.inventory import spans
 
 
 @dataclass
@@ -24,7 +26,7 @@ class Selection:
 
 
 def select(home: Home, tickers: Sequence[str]) -> Selection:
-    """The named indices, or with no name all whose inputs the home has."""
+    """The named indices, or with no name all whose inputs the home has, after those that they are built on."""
     catalog, selection = home.catalog(), Selection()
     if not tickers:
         selection.errors += catalog.broken.values()
@@ -36,6 +38,7 @@ def select(home: Home, tickers: Sequence[str]) -> Selection:
                 selection.skipped[ticker] = reason
             else:
                 selection.unused.append(ticker)
+        selection.indices = in_order(selection.indices)
         return selection
 
     for ticker in {ticker.upper(): ticker for ticker in tickers}.values():
@@ -44,17 +47,23 @@ def select(home: Home, tickers: Sequence[str]) -> Selection:
         except RollbookError as error:
             selection.errors.append(error)
     selection.warnings += (error for error in catalog.broken.values() if error not in selection.errors)
+    selection.indices = in_order(selection.indices)
     return selection
 
 
+def hidden_series(index: Index) -> list[str]:
+    """Loaded series that an index does not read, because their symbols are tickers."""
+    if not index.upstream:
+        return []
+    with index.home.warehouse.reading() as connection:
+        return [feed.symbol for feed in spans(connection, map(series_feed, index.upstream))]
+
+
 def run_index(index: Index, to: date | None, *, direct: bool, on_progress: Callable[[float], None]) -> Outlook:
-    outlook = look_ahead(index, to)
-    if outlook.days and not direct:
+    if not direct and (outlook := look_ahead(index, to)).days:
         from pipelines.orchestration.launch import materialise  # Dagster takes seconds to import
 
         materialise(index, outlook.days, on_progress, expect_stop=outlook.stopped is not None)
-    else:
-        # With no day to do, this still restores a deleted file.
-        through = outlook.days[-1] if outlook.days else outlook.last_level or date.min
-        advance(index, "published", through)
-    return outlook
+        return outlook
+    # With no day to do, this still restores a deleted file.
+    return look_ahead(index, to, lambda index, through: advance(index, "published", through))

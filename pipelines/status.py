@@ -6,7 +6,7 @@ from datetime import date
 from methodologies.inputs import MissingInput
 from pipelines.home import Home
 from pipelines.index import Index
-from pipelines.outlook import Outlook, absent_inputs, look_ahead
+from pipelines.outlook import Outlook, absent_inputs, look_ahead, next_stop
 from pipelines.records import day_records
 
 
@@ -26,10 +26,12 @@ def statuses(home: Home) -> list[Status]:
     return sorted(found, key=lambda status: status.ticker)
 
 
-def waits_for(outlook: Outlook) -> str:
-    stop = outlook.waiting
+def waits_for(index: Index, outlook: Outlook) -> str:
+    stop = next_stop(index, outlook)
     if stop is None:
         return "the next day's inputs"
+    if stop.because:
+        return f"the level of {stop.because.ticker} on {stop.because.day}"
     if isinstance(stop.cause, MissingInput):
         return f"the inputs of {stop.day}: {stop.cause.what}"
     return f"{stop.day}: {stop.cause}".removesuffix(".")
@@ -41,10 +43,10 @@ def _status(index: Index) -> Status:
     outlook = look_ahead(index)
     last = outlook.publication.previous_last_date
     record = day_records(index, last, last).get(last) if last else None
-    return Status(index.ticker, *_state(outlook), last, record.published_level if record else None)
+    return Status(index.ticker, *_state(index, outlook), last, record.published_level if record else None)
 
 
-def _state(outlook: Outlook) -> tuple[str, str]:
+def _state(index: Index, outlook: Outlook) -> tuple[str, str]:
     publication, stop = outlook.publication, outlook.stopped
     then = f" A run will stop on {stop.day}: {stop.cause}" if stop else ""
     if publication.replaces_from:
@@ -54,4 +56,4 @@ def _state(outlook: Outlook) -> tuple[str, str]:
         return "ready", f"Waits for `rollbook run`, which can reach {outlook.last_level}.{then}"
     if stop:
         return "stopped", f"Stopped on {stop.day}: {stop.cause}"
-    return "up to date", f"Waits for {waits_for(outlook)}."
+    return "up to date", f"Waits for {waits_for(index, outlook)}."

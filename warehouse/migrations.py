@@ -7,8 +7,20 @@ from duckdb import CatalogException, DuckDBPyConnection
 from methodologies.errors import DataError
 from warehouse import schema
 
+
+def _to_format_2(connection: DuckDBPyConnection) -> None:
+    connection.execute("""
+        ALTER TABLE versions ADD COLUMN upstream VARCHAR;
+        ALTER TABLE versions ADD COLUMN files VARCHAR;
+        CREATE TABLE fixings_history (
+            ticker VARCHAR NOT NULL, date DATE NOT NULL, "position" BIGINT NOT NULL, fixing VARCHAR NOT NULL,
+            "time" TIMESTAMPTZ NOT NULL, level DOUBLE, version BIGINT NOT NULL
+        );
+    """)
+
+
 # MIGRATIONS[n] takes format n + 1 to format n + 2. Write each as literal SQL: the declarations move on.
-MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = []
+MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2]
 
 
 def format_version() -> int:

@@ -4,6 +4,7 @@ Nothing is updated or deleted. A write is a version, which replaces its stage's 
 """
 
 import json
+import sys
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
@@ -13,6 +14,7 @@ import pandas as pd
 from methodologies.options import Contract
 from warehouse.contracts import validated
 from warehouse.database import Connection, append, insert, query, query_arrow, release
+from warehouse.schema import standing_rows
 from warehouse.tables.ledger import VERSIONS
 from warehouse.tables.model import Row, quoted
 from warehouse.tables.results import ResultTable
@@ -30,6 +32,8 @@ class Version:
     source: int
     fingerprint: str
     definition: str
+    upstream: str | None = None
+    files: str | None = None
 
     @property
     def decimals(self) -> int:
@@ -66,11 +70,21 @@ def version_of_level(connection: Connection, ticker: str, day: date) -> Row | No
 
 
 def read(
-    connection: Connection, table: ResultTable, ticker: str, first: date = date.min, last: date = date.max
+    connection: Connection,
+    table: ResultTable,
+    ticker: str,
+    first: date = date.min,
+    last: date = date.max,
+    version: int = sys.maxsize,
 ) -> pd.DataFrame:
-    """The current rows from `first` to `last`."""
-    sql = f"SELECT * FROM {table.name} WHERE ticker = ? AND date BETWEEN ? AND ? ORDER BY {quoted(table.key)}"
-    frame = table.frame_of(query_arrow(connection, sql, [ticker, first, last]))
+    """The rows from `first` to `last`, as they stood after `version` or as they stand now."""
+    sql = f"""
+        {standing_rows(table, "ticker = $ticker AND version <= $version")}
+        AND history.ticker = $ticker AND date BETWEEN $first AND $last ORDER BY {quoted(table.key)}
+    """
+    frame = table.frame_of(
+        query_arrow(connection, sql, {"ticker": ticker, "version": version, "first": first, "last": last})
+    )
     return frame if frame.empty else validated(table, frame)
 
 
@@ -85,6 +99,8 @@ def live_candidates(connection: Connection, ticker: str, day: date) -> set[Contr
 
 def write(connection: Connection, version: Version, frames: Mapping[ResultTable, pd.DataFrame]) -> None:
     for table, frame in frames.items():
+        if frame.empty:
+            continue
         stamped = validated(table, frame).assign(ticker=version.ticker, version=version.version)
         insert(connection, table.stored.name, stamped)
     append(connection, VERSIONS, [{**asdict(version), "created_at": datetime.now(UTC), "release": release()}])

@@ -38,8 +38,12 @@ def _newest_load_view(table: RawTable) -> str:
 
 
 def _current_version_view(table: ResultTable) -> str:
+    return f"CREATE OR REPLACE VIEW {table.name} AS {standing_rows(table)}"
+
+
+def standing_rows(table: ResultTable, versions: str = "true") -> str:
+    """The rows that no later version has replaced, counting only the versions that meet a condition."""
     return f"""
-        CREATE OR REPLACE VIEW {table.name} AS
         SELECT history.*
         FROM {table.stored.name} AS history
         JOIN (
@@ -47,7 +51,7 @@ def _current_version_view(table: ResultTable) -> str:
                 PARTITION BY ticker ORDER BY version DESC ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
             ) AS replaced_from
             FROM versions
-            WHERE stage = '{table.stage}'
+            WHERE stage = '{table.stage}' AND {versions}
         ) AS writes USING (ticker, version)
         WHERE history.date < coalesce(replaced_from, DATE '9999-12-31')
     """

@@ -3,8 +3,9 @@
 from typing import Any
 
 from methodologies.families import bloomberg, cboe, nasdaq, sp
+from methodologies.families.versa import basket, target, treasury
 from methodologies.family import Family
 
 FAMILIES: dict[str, Family[Any, Any]] = {
-    family.name: family for family in (nasdaq.FAMILY, sp.FAMILY, cboe.FAMILY, bloomberg.FAMILY)
+    package.FAMILY.name: package.FAMILY for package in (nasdaq, sp, cboe, bloomberg, target, treasury, basket)
 }

@@ -155,7 +155,7 @@ def export(
         typer.Argument(
             metavar="TABLE",
             help="series, option_quotes, series_ticks, option_ticks, corporate_actions; "
-            "loads, marks, rolls, levels, holdings, terms.",
+            "loads, marks, rolls, levels, holdings, fixings, terms.",
         ),
     ],
 ) -> None:

@@ -43,8 +43,10 @@ def _print(day: dict[str, Any]) -> None:
 
     _print_rows("Trades", day["rolls"], ["action", "instrument", "units", "price", "amount"])
     _print_rows("Holdings", day["holdings"], ["instrument", "units", "price", "value"])
+    if day["fixings"]:
+        _print_rows("Fixings", day["fixings"], ["fixing", "time", "level"])
     _print_rows("Flags", day["flags"], ["code", "message"])
-    say("\nSource files", "bold")
+    say("\nSource files" if day["sources"] else "\nSource files: none", "bold")
     for source in day["sources"]:
         say(f"  {source['file']}")
         say(f"    load {source['load_id']}, {_moment(source['loaded_at'])}, SHA-256 {source['sha256'][:16]}...")

@@ -10,7 +10,7 @@ from pipelines.cli.output import complain, counted, progress_bar, say, say_if_si
 from pipelines.home import Home
 from pipelines.index import Index
 from pipelines.outlook import Outlook
-from pipelines.runner import run_index, select
+from pipelines.runner import hidden_series, run_index, select
 from pipelines.stages.published import published_path
 from pipelines.status import waits_for
 
@@ -25,6 +25,9 @@ def run_command(home: Home, tickers: Sequence[str], to: str | None, *, direct: b
         complain(str(error))
     for ticker, reason in selection.skipped.items():
         warn(f"{ticker}: not started: {reason}.")
+    for index in selection.indices:
+        for ticker in hidden_series(index):
+            warn(f"{index.ticker} reads the index {ticker}, and not the loaded series of that name.")
     if selection.unused:
         say(
             f"Shipped indices without inputs here: {len(selection.unused)}. `rollbook status` says what each needs.",
@@ -42,12 +45,12 @@ def run_command(home: Home, tickers: Sequence[str], to: str | None, *, direct: b
             complain(f"{index.ticker}: {error}")
             codes.append(error.exit_code)
         else:
-            _report(index, outlook)
+            _report(index, outlook, says_what_is_next=to is None)
             codes.append(1 if outlook.stopped else 0)
     return max(codes, default=0)
 
 
-def _report(index: Index, outlook: Outlook) -> None:
+def _report(index: Index, outlook: Outlook, *, says_what_is_next: bool) -> None:
     ticker, last, publication = index.ticker, outlook.last_level, outlook.publication
     if done := [day for day in outlook.days if last and day <= last]:
         span = f"{done[0]} to {done[-1]}" if len(done) > 1 else done[0]
@@ -62,7 +65,7 @@ def _report(index: Index, outlook: Outlook) -> None:
     if (publication.previous_last_date or date.min) > (last or date.min):
         withdrawn = f"the levels after {last}" if last else "all its levels"
         warn(f"{ticker}: {withdrawn} can no longer be calculated, and are withdrawn from the published files.")
-    if outlook.waiting:
-        say(f"{ticker}: waits for {waits_for(outlook)}.", "dim")
     if outlook.stopped:
         complain(str(outlook.stopped))
+    elif says_what_is_next:
+        say(f"{ticker}: waits for {waits_for(index, outlook)}.", "dim")

@@ -5,6 +5,7 @@ from datetime import date, datetime, time
 
 from methodologies.calendars import FEDERAL_RESERVE, calendar
 from methodologies.expiries import next_expiry
+from pipelines.demo.bonds import note_prices, yields
 from pipelines.demo.chains import Chain, ListedChain
 from pipelines.demo.paths import LAST_DAY, RATE, STEPS, Asset, Session, days, simulate, step_at, time_at
 from warehouse.tables.model import Row
@@ -22,6 +23,7 @@ _ASSETS = {
     "BIGDT": Asset(2_500, 0.13, correlation=0.9),
 }
 _TOTAL_RETURNS = {"XNDX": ("NDX", 1.2), "SPTR": ("SPX", 2.2), "B500T": ("SPX", 0.45), "LT11TRUU": ("TLT", 36)}
+_GOLD_SHARE = 0.092
 _FUTURES, _DELIVERY = "NQM25", date(2025, 6, 20)
 _CHAINS = [
     Chain("NDXP", "NDX", "daily", 25, tick=0.05, skips_monthly_expiry=True),
@@ -31,12 +33,13 @@ _CHAINS = [
     Chain("SPXW", "SPX", "daily", 10, tick=0.05),
     Chain("SPY", "SPX", "daily", 1, scale=0.1),
     Chain("TLT", "TLT", "weekly", 0.5),
-    Chain("GLD", "XAU", "weekly", 1, scale=0.092),
+    Chain("GLD", "XAU", "weekly", 1, scale=_GOLD_SHARE),
 ]
 
 
 class Market:
     def __init__(self, seed: int = SEED) -> None:
+        self._seed = seed
         self._paths = simulate(_ASSETS, seed)
         self._chains = {
             chain.root: ListedChain(chain, self._paths[chain.asset], _ASSETS[chain.asset].dividend_yield)
@@ -58,7 +61,16 @@ class Market:
             closes["VIX"] = 100 * today["SPX"].volatility
             if calendar(FEDERAL_RESERVE).is_business_day(day):
                 closes["EFFR"] = 100 * RATE
-            yield from ({"date": day, "symbol": symbol, "close": round(close, 2)} for symbol, close in closes.items())
+            funds = {
+                "GLD": [price * _GOLD_SHARE for price in today["XAU"].prices],
+                "TLT": today["TLT"].prices,
+                "IEF": note_prices(self._paths["TLT"], today["TLT"]),
+            }
+            rows = {symbol: {"close": close} for symbol, close in closes.items()}
+            rows |= {symbol: {"close": each[-1], "high": max(each), "low": min(each)} for symbol, each in funds.items()}
+            for symbol, values in rows.items():
+                yield {"date": day, "symbol": symbol, **{name: round(value, 2) for name, value in values.items()}}
+        yield from yields(self._paths["TLT"], self._seed)
 
     def corporate_actions(self) -> Iterator[Row]:
         paying = (session for session in self._paths["TLT"] if session.dividend)

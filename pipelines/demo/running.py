@@ -4,7 +4,8 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from methodologies.errors import DataError
@@ -23,10 +24,15 @@ def run_all(home: Home, indices: Sequence[Index], on_progress: Callable[[float],
     workers = min(os.cpu_count() or 1, _MOST_WORKERS)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
-        runs = [pool.submit(_run, home.path, index.ticker) for index in indices]
-        for done, run in enumerate(as_completed(runs), 1):
-            run.result()
-            on_progress(done / len(runs))
+        order = TopologicalSorter({index.ticker: index.upstream for index in indices})
+        order.prepare()
+        runs: dict[Future[None], str] = {}
+        for done in range(1, len(indices) + 1):
+            runs |= {pool.submit(_run, home.path, ticker): ticker for ticker in order.get_ready()}
+            finished = next(as_completed(runs))
+            finished.result()
+            order.done(runs.pop(finished))
+            on_progress(done / len(indices))
     finally:
         pool.shutdown(cancel_futures=True)
 

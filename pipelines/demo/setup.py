@@ -1,11 +1,14 @@
 """Filling a home with the simulated market, through the same door as real files."""
 
 from collections.abc import Iterable
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
 
+from methodologies.definition import Definition
 from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
 from pipelines.demo.market import Market
@@ -22,7 +25,7 @@ from warehouse.tables.raw import RAW_TABLES
 
 
 def fill_home(home: Home) -> list[Index]:
-    """Returns the shipped indices, moved to the simulated market's base date."""
+    """Returns the shipped indices, moved to the simulated market's start."""
     if not home.is_simulated():
         _claim(home)
 
@@ -33,10 +36,16 @@ def fill_home(home: Home) -> list[Index]:
     shipped = shipped_catalog().definitions
     for ticker, definition in shipped.items():
         name = f"{definition.rules.name} (simulated)"
-        keys = {"ticker": ticker, "name": name, "extends": ticker, "base_date": BASE_DATE}
+        keys = {"ticker": ticker, "name": name, "extends": ticker, "base_date": _base_date(definition)}
         replace_file(home.definitions / f"{ticker}.yaml", yaml.safe_dump(keys, sort_keys=False).encode())
     catalog = home.catalog()
     return [Index(home, catalog.get(ticker)) for ticker in sorted(shipped)]
+
+
+def _base_date(definition: Definition[Any]) -> date:
+    """A volatility target looks further back than the others, so it starts a day after what it is built on."""
+    start = max(map(_base_date, definition.upstream.values()), default=BASE_DATE)
+    return definition.calendar().after(start) if definition.rules.family == "volatility_target" else start
 
 
 def _claim(home: Home) -> None:

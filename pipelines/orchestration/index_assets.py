@@ -1,5 +1,6 @@
 """One index's four assets, made from its definition."""
 
+import warnings
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
@@ -14,6 +15,9 @@ from pipelines.orchestration.steps import STAGE_ASSETS, TABLES, asset_key, run_s
 from pipelines.stages.advance import Stage
 
 _PREVIOUS_DAY = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
+# Another index may have other holidays. Users can do nothing about the option being in beta.
+with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):
+    _SAME_DAY = dg.TimeWindowPartitionMapping(allow_nonexistent_upstream_partitions=True)
 
 _PUBLISHED = "The CSV files of levels, holdings and rolls, each replaced atomically."
 
@@ -23,7 +27,10 @@ def index_assets(index: Index, simulation_end: date | None) -> list[dg.AssetsDef
     marks, rolls, levels = (asset_key(index, name) for name in ("marks", "rolls", "levels"))
     # Dagster refuses rolls on yesterday's levels as a cycle, and an edge from marks to levels breaks backfills.
     upstream: dict[str, list[dg.AssetKey | dg.AssetDep]] = {
-        "marks": [raw_key(table) for table in sorted({feed.table for feed in index.feeds})],
+        "marks": [
+            *(raw_key(table) for table in sorted({feed.table for feed in index.feeds})),
+            *(dg.AssetDep(asset_key(each, "levels"), partition_mapping=_SAME_DAY) for each in index.upstream.values()),
+        ],
         "rolls": [marks, dg.AssetDep(rolls, partition_mapping=_PREVIOUS_DAY)],
         "levels": [rolls, dg.AssetDep(levels, partition_mapping=_PREVIOUS_DAY)],
         "published": [levels],

@@ -38,7 +38,7 @@ def build_definitions(home: Home) -> dg.Definitions:
 def build_job(index: Index, loggers: Mapping[str, dg.LoggerDefinition]) -> dg.JobDefinition:
     """One index's job, without the cost of defining the others."""
     simulation_end = _simulation_end(index.home)
-    assets = index_assets(index, simulation_end)
+    assets = [asset for each in (index, *index.upstream.values()) for asset in index_assets(each, simulation_end)]
     job = _job(index)
     definitions = dg.Definitions(assets=[raw_assets(index.home), *assets], jobs=[job], loggers=loggers)
     return definitions.resolve_job_def(job.name)

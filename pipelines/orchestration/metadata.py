@@ -59,6 +59,7 @@ def levels_metadata(index: Index, record: DayRecord) -> Metadata:
         "flags": _flags(record),
         "source_files": _source_files(record.sources),
         "holdings": _table(record.holdings, ["instrument", "units", "price", "value"]),
+        **({"fixings": _table(record.fixings, ["fixing", "time", "level"])} if record.fixings else {}),
         **({"twaps": _table(twaps, twap_columns)} if twaps else {}),
         "terms": _table(record.terms, ["symbol", "value", "meaning", "formula"]),
         "explain": f"rollbook explain {index.ticker} {record.date}",

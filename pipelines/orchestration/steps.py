@@ -8,10 +8,9 @@ import dagster as dg
 
 from methodologies.errors import RollbookError
 from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.index import Index, in_order, reach
 from pipelines.orchestration import metadata
 from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION, DATA_VERSION_TAGS, Metadata
-from pipelines.outlook import reach
 from pipelines.records import day_records, marks_records
 from pipelines.stages.advance import Outcome, Stage, advance
 from warehouse.contracts import ContractError
@@ -49,6 +48,11 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
     # Beyond the inputs there are no marks to show as done, so find the stop here.
     beyond_inputs = stage == "marks" and days[-1] > reach(index.loaded_spans())
     outcome = advance(index, "levels" if beyond_inputs else stage, days[-1])
+
+    # The indices that it is built on may have had to catch up first.
+    for source in in_order(index.upstream.values()):
+        for each in STAGE_ASSETS:
+            yield from _reports(source, each, _written(source, outcome.upstream[source.ticker], each))
 
     if outcome.stopped:
         # A ranged step succeeds or fails whole, so the days before the stop are reported one by one.

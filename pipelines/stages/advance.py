@@ -1,15 +1,17 @@
 """The stages in order. Dagster's assets and `run --direct` both come through here."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Literal
 
-from pipelines.index import Index
+from methodologies.inputs import MissingInput, levels_feed, series_feed
+from pipelines.index import Index, in_order, reach
 from pipelines.stages.levels import Stopped, plan_levels
 from pipelines.stages.marks import plan_marks
-from pipelines.stages.published import plan_publication, write_files
+from pipelines.stages.published import plan_publication, publish
 from pipelines.stages.updates import Update, commit
+from warehouse import results
 
 Stage = Literal["marks", "levels", "published"]
 
@@ -18,35 +20,91 @@ Stage = Literal["marks", "levels", "published"]
 class Outcome:
     updates: Mapping[Stage, Update]
     stopped: Stopped | None = None
+    # Of all the indices that it is built on, directly or not.
+    upstream: Mapping[str, "Outcome"] = field(default_factory=dict)
 
 
 def advance(index: Index, stage: Stage, through: date) -> Outcome:
-    """Bring `stage`, and those before it, up to date from the base date to `through`.
+    """Bring `stage`, those before it and the indices that it reads up to date, from their base dates to `through`.
 
     Dagster starts ranges in any order and does not check what came before, so no caller names a start.
     If the index stops, the days before the stop are published whatever `stage` is.
     """
-    with index.exclusively():
-        marks = plan_marks(index, through)
-        commit(index, marks)
-        if stage == "marks":
-            return Outcome({"marks": marks})
-
-        levels, stopped = plan_levels(index, marks, through)
-        commit(index, levels)
-        if stage == "levels" and not stopped:
-            return Outcome({"marks": marks, "levels": levels})
-
-        published = plan_publication(index, levels)
-        if published.version:
-            write_files(index)
-        commit(index, published)
-        return Outcome({"marks": marks, "levels": levels, "published": published}, stopped)
+    return _with_upstream(index, stage, through, _advance)
 
 
 def preview(index: Index, through: date) -> Outcome:
     """What `advance` would do, with nothing written."""
+    return _with_upstream(index, "published", through, _preview)
+
+
+def _with_upstream(
+    index: Index, stage: Stage, through: date, run: Callable[[Index, Stage, date, Mapping[str, Outcome]], Outcome]
+) -> Outcome:
+    """One index is locked at a time, so runs cannot wait for each other in a circle."""
+    outcomes: dict[str, Outcome] = {}
+    if index.upstream:
+        with index.home.warehouse.reading() as connection:
+            stored = results.newest_version(connection, index.ticker, "levels")
+        needed = max(through, (stored and stored.last_date) or date.min)
+        for source in in_order(index.upstream.values()):
+            # Left to itself, such an index would carry its quotes over a file that is merely late.
+            carries = any(rules.missing_quotes == "carry" for rules in source.definition.periods())
+            last = min(needed, reach(source.loaded_spans())) if carries else needed
+            outcomes[source.ticker] = run(source, "published", last, outcomes)
+    return replace(run(index, stage, through, outcomes), upstream=outcomes)
+
+
+def _advance(index: Index, stage: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
     with index.exclusively():
-        marks = plan_marks(index, through)
-        levels, stopped = plan_levels(index, marks, through)
+        if stage == "marks":
+            commit(index, marks := _plan_marks(index, through, upstream))
+            return Outcome({"marks": marks})
+
+        marks, levels, stopped = _plan(index, through, upstream)
+        commit(index, marks, levels)
+        if stage == "levels" and not stopped:
+            return Outcome({"marks": marks, "levels": levels})
+
+        published = plan_publication(index, levels)
+        publish(index, published)
+        return Outcome({"marks": marks, "levels": levels, "published": published}, stopped)
+
+
+def _preview(index: Index, _: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
+    with index.exclusively():
+        marks, levels, stopped = _plan(index, through, upstream)
         return Outcome({"marks": marks, "levels": levels, "published": plan_publication(index, levels)}, stopped)
+
+
+def _plan(index: Index, through: date, upstream: Mapping[str, Outcome]) -> tuple[Update, Update, Stopped | None]:
+    marks = _plan_marks(index, through, upstream)
+    levels, stopped = plan_levels(index, marks, through)
+    marks = marks.until(levels.last_date)
+    if levels.new:
+        levels = replace(levels, new=replace(levels.new, source=marks.version))
+    return marks, levels, _traced(index, stopped, upstream)
+
+
+def _plan_marks(index: Index, through: date, upstream: Mapping[str, Outcome]) -> Update:
+    return plan_marks(index, through, {ticker: upstream[ticker].updates["levels"] for ticker in index.upstream})
+
+
+def _traced(index: Index, stopped: Stopped | None, upstream: Mapping[str, Outcome]) -> Stopped | None:
+    """A step takes another index for a series, and would advise loading it."""
+    if not (stopped and isinstance(cause := stopped.cause, MissingInput)):
+        return stopped
+    ticker, because = cause.feed.symbol, None
+    if ticker not in index.upstream or cause.feed != series_feed(ticker):
+        return stopped
+    start, outcome = index.upstream[ticker].rules.base_date, upstream[ticker]
+    if cause.on < start:
+        remedy = f"{ticker} is an index that starts on {start}. Choose a later base_date."
+    elif cause.on <= (outcome.updates["levels"].last_date or date.min):
+        remedy = f"{ticker} is an index, which has closes only. Give it `synthetic` highs and lows."
+    elif outcome.stopped and outcome.stopped.day <= cause.on:
+        because = outcome.stopped
+        remedy = str(because)
+    else:
+        remedy = f"{ticker} is an index. `rollbook status` says what it waits for."
+    return replace(stopped, cause=MissingInput(cause.what, levels_feed(ticker), cause.on, remedy), because=because)

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from operator import itemgetter
 from typing import Any
-
-import pandas as pd
 
 from methodologies.calendars import today
 from methodologies.family import IndexDay, calculate
@@ -13,12 +12,14 @@ from methodologies.marks import Mark
 from pipelines.index import Index
 from pipelines.stages.marks import by_day
 from pipelines.stages.rows import result_rows, state_from_json
-from pipelines.stages.updates import Update, compare, first_stale_day
+from pipelines.stages.updates import Update, compare, first_day_after, first_stale_day
 from warehouse import inventory, results
 from warehouse.database import Connection
 from warehouse.results import Version
-from warehouse.tables.model import rows_of
+from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import LEVELS, MARKS
+
+_MARK_FIELDS = itemgetter(*(name for name in Mark._fields if name in MARKS.names))
 
 
 class FutureDay(Stop):
@@ -31,6 +32,8 @@ class Stopped:
     ticker: str
     day: date
     cause: Stop
+    # The stop of the index whose level is missing.
+    because: "Stopped | None" = None
 
     def __str__(self) -> str:
         return f"{self.ticker} stopped on {self.day}: {self.cause}"
@@ -46,9 +49,11 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
         stored = results.newest_version(connection, index.ticker, LEVELS.stage)
         start = _first_day_to_step(connection, index, stored, marks)
         end = max(through, (stored.last_date if stored else None) or date.min)
+        if stored and start == first_day_after(index, stored) and not index.calendar.between(start, end):
+            return Update(stored), None
         previous_day = index.calendar.before(start) if start > base_date else None
         state = stored_state(connection, index, previous_day) if previous_day else None
-        day_marks = by_day(_read_marks(connection, index, marks, start))
+        day_marks = by_day(_marks(marks.rows(connection, MARKS, start)))
         simulated = inventory.is_simulated(connection)
 
     days = index.calendar.days(max(start, base_date), min(end, today()))
@@ -73,7 +78,7 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
 def _first_day_to_step(connection: Connection, index: Index, stored: Version | None, marks: Update) -> date:
     if stored is None or stored.fingerprint != index.fingerprint:
         return date.min
-    return first_stale_day(connection, index, stored, MARKS.stage, marks)
+    return first_stale_day(connection, index, stored, marks)
 
 
 def stored_state(connection: Connection, index: Index, day: date) -> Any:
@@ -81,16 +86,9 @@ def stored_state(connection: Connection, index: Index, day: date) -> Any:
     return state_from_json(index.family, level["state"])
 
 
-def stored_marks(connection: Connection, index: Index, first: date, last: date = date.max) -> list[Mark]:
-    return _marks(results.read(connection, MARKS, index.ticker, first, last))
+def stored_marks(connection: Connection, index: Index, day: date) -> list[Mark]:
+    return _marks(rows_of(results.read(connection, MARKS, index.ticker, day, day)))
 
 
-def _read_marks(connection: Connection, index: Index, marks: Update, start: date) -> list[Mark]:
-    if not marks.new:
-        return stored_marks(connection, index, start)
-    standing = stored_marks(connection, index, start, marks.new.first_date - timedelta(days=1))
-    return standing + _marks(marks.frames[MARKS])
-
-
-def _marks(frame: pd.DataFrame) -> list[Mark]:
-    return [Mark(**row) for row in rows_of(frame.drop(columns="position"))]
+def _marks(rows: list[Row]) -> list[Mark]:
+    return [Mark(*_MARK_FIELDS(row)) for row in rows]

@@ -1,13 +1,16 @@
 """The marks stage: from the raw tables to the few values that each index day may use."""
 
+import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from datetime import date, timedelta
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from functools import partial
 
-from methodologies.calendars import BusinessDay, calendar, today
+from methodologies.calendars import BusinessDay, today
 from methodologies.derived import DerivingMarks
-from methodologies.inputs import Stop
+from methodologies.inputs import Stop, actions_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import CallSearch, Close, Request
@@ -17,16 +20,19 @@ from warehouse import inventory, results
 from warehouse.database import Connection
 from warehouse.marks.answers import answer
 from warehouse.marks.chains import listings
-from warehouse.marks.reader import Reader, mark
+from warehouse.marks.reader import Indices, Reader, mark
 from warehouse.marks.series import Carry
 from warehouse.tables.model import Row
-from warehouse.tables.results import MARKS
+from warehouse.tables.results import FIXINGS, LEVELS, MARKS
 
 LONGEST_CARRY = 10  # business days
 
 
-def plan_marks(index: Index, through: date) -> Update:
-    """Marks for the days that are missing up to `through`, and for all that later loads could have changed."""
+def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> Update:
+    """Marks for the days that are missing up to `through`, and for all that later loads could have changed.
+
+    `upstream` has the levels of the indices that this one is built on, committed or not.
+    """
     with index.home.warehouse.reading() as connection:
         stored = results.newest_version(connection, index.ticker, MARKS.stage)
         newest_load = inventory.newest_load(connection)
@@ -34,6 +40,8 @@ def plan_marks(index: Index, through: date) -> Update:
             start, live = date.min, set[Contract]()
         else:
             start = min([first_day_after(index, stored), *_first_days_touched(connection, index, stored.source)])
+            seen = json.loads(stored.upstream or "{}")
+            start = min([start, *(levels.changed_since(connection, seen[each]) for each, levels in upstream.items())])
             live = results.live_candidates(connection, index.ticker, start)
 
     stored_last = stored.last_date if stored else None
@@ -41,22 +49,32 @@ def plan_marks(index: Index, through: date) -> Update:
     days = index.calendar.days(max(start, index.rules.base_date), end)
     if not days and start != date.min:
         return Update(stored)
-    rows = list(_rows(_gather(index, days, live, newest_load)))
-    return compare(index, stored, newest_load, start, days[-1].date if days else None, {MARKS: rows})
+    rows = list(_rows(_gather(index, days, live, newest_load, upstream)))
+    update = compare(index, stored, newest_load, start, days[-1].date if days else None, {MARKS: rows})
+    if not (update.new and upstream):
+        return update
+    versions = json.dumps({ticker: levels.version for ticker, levels in upstream.items()})
+    return replace(update, new=replace(update.new, upstream=versions))
 
 
 def fetch(index: Index, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
     """The marks for some requests, each with the index day that makes it."""
-
-    def carry_of(day: date, close: Close) -> Carry:
-        if not close.carry:
-            return Carry(close.on, is_holiday=False)
-        own_calendar = index.definition.on(day).calendar_of(close.symbol)
-        is_holiday = own_calendar is not None and not calendar(own_calendar).is_business_day(close.on)
-        return Carry(index.calendar.before(close.on, LONGEST_CARRY), is_holiday)
-
     derived = index.definition.derived
-    return answer(reader, ((day, each) for day, request in requests for each in derived.requests(request)), carry_of)
+    sources = ((day, each) for day, request in requests for each in derived.requests(request))
+    return answer(reader, sources, partial(_carry, index))
+
+
+def _carry(index: Index, day: date, close: Close) -> Carry:
+    if not close.carry:
+        return Carry(close.on, close.on, date.max)
+    own_calendar, due = index.definition.calendar_of(close.symbol, day), close.on
+    if close.field == "prior_close":
+        # The series' own market may have been open since the index's previous day.
+        due = max(each.before(close.on) for each in (index.calendar, own_calendar) if each and each.covers(close.on))
+    arrived = own_calendar.before(due) if own_calendar and own_calendar.is_holiday(due) else due
+    # An index that reads a series as it stands knows nothing of its splits.
+    applies_splits = actions_feed(close.symbol) in index.feeds
+    return Carry(due, index.calendar.before(due, LONGEST_CARRY), arrived, applies_splits)
 
 
 def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
@@ -73,12 +91,17 @@ def _first_days_touched(connection: Connection, index: Index, seen_load: int) ->
         yield min(new.first, seen[feed].last + timedelta(days=1)) if feed in seen else date.min
 
 
-def _gather(index: Index, days: Sequence[BusinessDay], live: set[Contract], newest_load: int) -> set[Mark]:
+def _gather(
+    index: Index, days: Sequence[BusinessDay], live: set[Contract], newest_load: int, upstream: Mapping[str, Update]
+) -> set[Mark]:
     family, definition, warehouse = index.family, index.definition, index.home.warehouse
 
     requests = [(day.date, request) for day in days for request in family.requests(definition, day)]
     with warehouse.reading() as connection:
-        marks = fetch(index, Reader(connection, newest_load), requests)
+        first = index.calendar.before(min((each.on for _, each in requests), default=today()), LONGEST_CARRY + 1)
+        marks = fetch(index, Reader(connection, newest_load, _results(connection, upstream, first)), requests)
+    if not any(feed.table == "option_quotes" for feed in index.feeds):
+        return marks
 
     found = by_day(marks)
     views = {day.date: DerivingMarks(day.date, found[day.date], definition.derived) for day in days}
@@ -99,6 +122,16 @@ def _gather(index: Index, days: Sequence[BusinessDay], live: set[Contract], newe
             requests += ((day.date, request) for request in family.call_requests(definition, day, call, on))
     with warehouse.reading() as connection:
         return marks | fetch(index, Reader(connection, newest_load), requests)
+
+
+def _results(connection: Connection, upstream: Mapping[str, Update], first: date) -> Indices:
+    levels: list[Row] = []
+    fixings: dict[tuple[str, datetime], float] = {}
+    for ticker, update in upstream.items():
+        rows = update.rows(connection, LEVELS, first)
+        levels += ({"symbol": ticker, "date": row["date"], "close": row["level"]} for row in rows)
+        fixings |= {(ticker, row["time"]): row["level"] for row in update.rows(connection, FIXINGS, first)}
+    return Indices(upstream.keys(), levels, fixings)
 
 
 def _searches(index: Index, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:

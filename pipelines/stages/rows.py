@@ -9,19 +9,20 @@ from pydantic import TypeAdapter
 
 from methodologies.family import Family, IndexDay
 from methodologies.options import Contract, instrument_fields
-from methodologies.worksheet import Entry, Holding, Sampling, Trade
+from methodologies.worksheet import Entry, FixingValue, Holding, Sampling, Trade
 from warehouse.tables.model import Row
-from warehouse.tables.results import HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
+from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
 
 _FROM_THE_MARK = ("instrument", "field", "observed", "load_id", "line", *Sampling._fields)
 
 
 def result_rows(family: Family[Any, Any], days: Iterable[IndexDay]) -> dict[ResultTable, list[Row]]:
-    rows: dict[ResultTable, list[Row]] = {LEVELS: [], ROLLS: [], HOLDINGS: [], TERMS: []}
+    rows: dict[ResultTable, list[Row]] = {LEVELS: [], ROLLS: [], HOLDINGS: [], FIXINGS: [], TERMS: []}
     for day in days:
         rows[LEVELS].append(_level(family, day))
         rows[ROLLS] += _numbered(day, map(_trade, day.sheet.trades))
         rows[HOLDINGS] += _numbered(day, map(_holding, day.sheet.holdings))
+        rows[FIXINGS] += _numbered(day, map(_fixing, day.sheet.fixings))
         rows[TERMS] += _numbered(day, map(_term, day.sheet.entries))
     return rows
 
@@ -61,6 +62,10 @@ def _trade(trade: Trade) -> Row:
 
 def _holding(holding: Holding) -> Row:
     return {**_position(*holding), "value": holding.units * holding.price}
+
+
+def _fixing(fixing: FixingValue) -> Row:
+    return {"fixing": fixing.name, "time": fixing.time, "level": fixing.level}
 
 
 def _term(entry: Entry) -> Row:

@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import pandas as pd
@@ -25,6 +25,8 @@ class Update:
     # None if the stored version stands.
     new: Version | None = None
     frames: Mapping[ResultTable, pd.DataFrame] = field(default_factory=dict)
+    # Whether stored days were calculated again. That is recorded even if none changed, so that it is not repeated.
+    rechecked: bool = False
 
     @property
     def version(self) -> int:
@@ -52,6 +54,30 @@ class Update:
         first = self.changed_from
         return first if first and first <= (self.previous_last_date or date.min) else None
 
+    def until(self, last: date | None) -> "Update":
+        """Without the days that it would add after `last`."""
+        end = max(last or date.min, self.previous_last_date or date.min)
+        if self.new is None or (self.new.last_date or date.min) <= end:
+            return self
+        if end == (self.previous_last_date or date.min) and not self.rechecked:
+            return Update(self.stored)
+        frames = {table: frame[frame["date"] <= end] for table, frame in self.frames.items()}
+        return replace(self, new=replace(self.new, last_date=None if end == date.min else end), frames=frames)
+
+    def rows(self, connection: Connection, table: ResultTable, first: date) -> list[Row]:
+        """The stage's rows from `first` on as they are after this update, whatever has been committed since."""
+        last = self.new.first_date - timedelta(days=1) if self.new else date.max
+        standing, stored = [], self.stored
+        if stored and first <= last:
+            standing = rows_of(results.read(connection, table, stored.ticker, first, last, stored.version))
+        return standing + [row for row in rows_of(self.frames[table]) if row["date"] >= first] if self.new else standing
+
+    def changed_since(self, connection: Connection, version: int) -> date:
+        """The first day that differs from what it was after an earlier version, or date.max."""
+        stored = self.stored
+        committed = results.first_replaced(connection, stored.ticker, stored.stage, version) if stored else None
+        return min(committed or date.max, self.changed_from or date.max)
+
 
 def first_day_after(index: Index, stored: Version | None) -> date:
     """Where a stage goes on if nothing stored is out of date."""
@@ -60,12 +86,9 @@ def first_day_after(index: Index, stored: Version | None) -> date:
     return index.rules.base_date
 
 
-def first_stale_day(
-    connection: Connection, index: Index, stored: Version | None, source_stage: str, source: Update
-) -> date:
+def first_stale_day(connection: Connection, index: Index, stored: Version | None, source: Update) -> date:
     """The first day that a stage lacks, or that has changed in the stage before it, committed or not."""
-    committed = results.first_replaced(connection, index.ticker, source_stage, stored.source if stored else 0)
-    return min(first_day_after(index, stored), committed or date.max, source.changed_from or date.max)
+    return min(first_day_after(index, stored), source.changed_since(connection, stored.source if stored else 0))
 
 
 def next_version(
@@ -93,18 +116,18 @@ def compare(
         first = min(first, *(_first_difference(table, rows_of(old[table]), fresh[table]) for table in fresh))
 
     previous_last = stored.last_date if stored else None
-    # A recheck that finds no change is still recorded, so that it is not repeated.
     if last == previous_last and not rechecked:
         return Update(stored)
     frames = {table: table.frame(row for row in rows if row["date"] >= first) for table, rows in fresh.items()}
     stage = next(iter(fresh)).stage
-    return Update(stored, next_version(index, stage, stored, source, first, last), frames)
+    return Update(stored, next_version(index, stage, stored, source, first, last), frames, rechecked)
 
 
-def commit(index: Index, update: Update) -> None:
-    if update.new:
+def commit(index: Index, *updates: Update) -> None:
+    if writes := [(update.new, update.frames) for update in updates if update.new]:
         with index.home.warehouse.writing() as connection:
-            results.write(connection, update.new, update.frames)
+            for version, frames in writes:
+                results.write(connection, version, frames)
 
 
 def _first_difference(table: ResultTable, old: list[Row], new: list[Row]) -> date:

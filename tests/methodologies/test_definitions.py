@@ -34,7 +34,9 @@ def test_every_shipped_index_has_its_rulebooks_base():
     found = shipped_catalog()
     assert not found.broken
     assert {
-        ticker: f"{each.rules.base_date} {each.rules.base_value:g}" for ticker, each in found.definitions.items()
+        ticker: f"{each.rules.base_date} {each.rules.base_value:g}"
+        for ticker, each in found.definitions.items()
+        if not ticker.startswith("EXAMPLE_")
     } == {
         **dict.fromkeys(["NDXDCP15", "NDXDP15C"], "2019-01-03 100"),
         **dict.fromkeys(["SP500DCC", "SP500DCO"], "2022-06-01 100"),

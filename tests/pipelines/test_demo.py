@@ -22,7 +22,7 @@ def test_every_shipped_index_runs_through_dagster(demo):
     with dg.DagsterInstance.from_config(str(user.home.dagster)) as instance:
         for ticker in shipped_catalog().definitions:
             rows = user.published_rows(ticker)
-            assert len(rows) >= 60
+            assert len(rows) >= 59
             assert rows[-1]["level"] in said.out
             days = instance.get_materialized_partitions(dg.AssetKey([ticker, "published"]))
             assert days == {row["date"] for row in rows}

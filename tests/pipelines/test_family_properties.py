@@ -1,4 +1,4 @@
-"""Seeded properties of the S&P, Cboe and Bloomberg families, on the simulated cases' markets."""
+"""Seeded properties of the families, on the simulated cases' markets."""
 
 import random
 
@@ -11,6 +11,7 @@ MARKETS = [
     ("cboe_regime_change", "BXNTU_CASE"),
     ("bloomberg_actions", "BTSICOGL_OWN"),
     ("bloomberg_treasury", "BTSICTTT_CASE"),
+    ("versa", "BASKET_LAGGED"),
 ]
 
 

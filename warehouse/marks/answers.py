@@ -12,6 +12,7 @@ from methodologies.requests import (
     Close,
     ClosingQuote,
     DividendPoints,
+    Extreme,
     QuotesArrived,
     Request,
     Shares,
@@ -31,6 +32,7 @@ _QUERIES: dict[type, Query] = {
     QuotesArrived: chains.quotes_arrived,
     Snap: ticks.series_snaps,
     Twap: ticks.series_twaps,
+    Extreme: ticks.series_extremes,
 }
 _OPTION_QUERIES: dict[type, Query] = {Snap: ticks.option_snaps, Twap: ticks.option_twaps}
 
@@ -40,10 +42,14 @@ def answer(
 ) -> set[Mark]:
     """Each request comes with the index day that makes it."""
     batches: dict[Query, list[Any]] = defaultdict(list)
+    fixings = set()
     for day, request in dict.fromkeys(requests):
         if isinstance(request, Close):
-            batches[series.closes].append((day, request, carry_of(day, request)))
+            query = series.index_levels if request.symbol in reader.indices.tickers else series.closes
+            batches[query].append((day, request, carry_of(day, request)))
+        elif isinstance(request, Snap) and (fixing := reader.indices.fixing(day, request)):
+            fixings.add(fixing)
         else:
             on_option_ticks = isinstance(request, Snap | Twap) and isinstance(request.instrument, Contract)
             batches[(_OPTION_QUERIES if on_option_ticks else _QUERIES)[type(request)]].append((day, request))
-    return {mark for run, batch in batches.items() for mark in run(reader, batch)}
+    return fixings | {mark for run, batch in batches.items() for mark in run(reader, batch)}

@@ -1,13 +1,16 @@
 """What the queries for marks share."""
 
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime
 
 import pyarrow as pa
 
 from methodologies.formatting import plain
 from methodologies.marks import Mark
 from methodologies.options import Contract, instrument_fields
+from methodologies.requests import Snap
+from methodologies.windows import instant
 from warehouse.database import Connection, query
 from warehouse.tables.model import Row
 
@@ -16,11 +19,28 @@ IN_RANGE = "load_id <= $newest_load AND date BETWEEN $first AND $last"
 
 
 @dataclass(frozen=True)
+class Indices:
+    """The results of the indices that another is built on. They need not be stored yet."""
+
+    tickers: Collection[str] = ()
+    # Rows of symbol, date and close.
+    levels: list[Row] = field(default_factory=list)
+    fixings: Mapping[tuple[str, datetime], float] = field(default_factory=dict)
+
+    def fixing(self, day: date, snap: Snap) -> Mark | None:
+        level = self.fixings.get((str(snap.instrument), instant(snap.on, snap.at)))
+        if level is None:
+            return None
+        return mark(day, snap.on, snap.instrument, snap.field, level)._replace(detail="the index's own fixing")
+
+
+@dataclass(frozen=True)
 class Reader:
     """Sees the loads up to `newest_load` only, so a load between two queries cannot mix two states."""
 
     connection: Connection
     newest_load: int
+    indices: Indices = field(default_factory=Indices)
 
     def joined(self, wanted: list[Row], sql: str, first: date | None = None) -> list[Row]:
         """Run `sql` with the requests as the table `wanted`, and their dates' bounds as $first and $last."""

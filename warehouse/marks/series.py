@@ -1,8 +1,10 @@
-"""Daily series: closes, carried where that is allowed, and dividend points."""
+"""Daily series: closes, highs and lows, carried where that is allowed, and dividend points."""
 
-from collections.abc import Iterator, Sequence
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
+
+import pyarrow as pa
 
 from methodologies.marks import Mark
 from methodologies.requests import Close, DividendPoints
@@ -10,50 +12,72 @@ from warehouse.marks.actions import ACTIONS
 from warehouse.marks.reader import IN_RANGE, Reader, mark
 
 _ROWS = f"""
-    SELECT symbol, date, close, load_id, line FROM raw_series SEMI JOIN wanted USING (symbol)
+    SELECT symbol, date, close, high, low, load_id, line FROM raw_series SEMI JOIN wanted USING (symbol)
     WHERE {IN_RANGE}
     QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date)
 """
 
 
 class Carry(NamedTuple):
-    """The oldest row that may stand in for a close, and whether the series' own calendar has a holiday."""
+    """A row older than `due` is a carry, and none older than `oldest` will do."""
 
+    due: date
     oldest: date
-    is_holiday: bool
+    # The series must reach this far, or its file may just be late: `due`, or the session before its holiday.
+    arrived: date
+    stops_at_a_split: bool = False
 
 
-def closes(reader: Reader, requests: Sequence[tuple[date, Close, Carry]]) -> Iterator[Mark]:
-    """Without a later row or a holiday, the file may just be late, so nothing is carried. Nor over a split."""
-    last_rows = reader.last_dates("series")
-    rows = reader.joined(
+Wanted = Sequence[tuple[date, Close, Carry]]
+
+
+def closes(reader: Reader, requests: Wanted) -> Iterator[Mark]:
+    return _daily_values(reader, requests, _ROWS, reader.last_dates("series"))
+
+
+def index_levels(reader: Reader, requests: Wanted) -> Iterator[Mark]:
+    if not (levels := reader.indices.levels):
+        return
+    reader.connection.register("index_levels", pa.Table.from_pylist(levels))
+    rows = "SELECT *, NULL AS high, NULL AS low, NULL AS load_id, NULL AS line FROM index_levels"
+    for level in _daily_values(reader, requests, rows, {row["symbol"]: row["date"] for row in levels}):
+        yield level._replace(detail="; ".join(filter(None, ["the index's unrounded level", level.detail])))
+    reader.connection.unregister("index_levels")
+
+
+def _daily_values(reader: Reader, requests: Wanted, rows: str, last_rows: Mapping[str, date]) -> Iterator[Mark]:
+    found = reader.joined(
         [
-            {"day": day, "symbol": each.symbol, "date": each.on, "oldest": carry.oldest}
-            | {"is_gap": carry.is_holiday or last_rows.get(each.symbol, date.min) > each.on}
-            for day, each, carry in requests
+            {"id": number, "symbol": each.symbol, "date": each.on - timedelta(days=each.field == "prior_close")}
+            | {"due": carry.due, "oldest": carry.oldest, "stops_at_a_split": carry.stops_at_a_split}
+            | {"is_gap": last_rows.get(each.symbol, date.min) >= carry.arrived}
+            for number, (_, each, carry) in enumerate(requests)
         ],
         f"""
-        SELECT day, wanted.symbol, wanted.date, found.date AS dated, close, load_id, line
+        SELECT id, found.date AS dated, close, high, low, load_id, line
         FROM wanted
-        ASOF JOIN ({_ROWS}) AS found ON found.symbol = wanted.symbol AND wanted.date >= found.date
-        WHERE found.date = wanted.date OR (
+        ASOF JOIN ({rows}) AS found ON found.symbol = wanted.symbol AND wanted.date >= found.date
+        WHERE found.date >= due OR (
             found.date >= oldest AND is_gap AND NOT EXISTS (
                 SELECT 1 FROM ({ACTIONS}) AS action
-                WHERE action.symbol = wanted.symbol AND kind = 'split'
+                WHERE stops_at_a_split AND action.symbol = wanted.symbol AND kind = 'split'
                   AND action.date > found.date AND action.date <= wanted.date
             )
         )
         """,
-        first=min((carry.oldest for *_, carry in requests), default=None),
+        first=min(carry.oldest for *_, carry in requests),
     )
-    for row in rows:
-        close = mark(row["day"], row["date"], row["symbol"], "close", row["close"], row)
-        is_carried = row["dated"] != row["date"]
-        yield (
-            close._replace(field="carried_close", flag="carried_value", detail=f"no row; carried from {row['dated']}")
-            if is_carried
-            else close
-        )
+    for row in found:
+        day, request, carry = requests[row["id"]]
+        value = row[request.field.removeprefix("prior_")]
+        if value is None:
+            continue
+        daily = mark(day, request.on, request.symbol, request.field, value, row)
+        if row["dated"] < carry.due:
+            detail = f"no row; carried from {row['dated']}"
+            yield daily._replace(field=f"carried_{request.field}", flag="carried_value", detail=detail)
+        else:
+            yield daily if row["dated"] == request.on else daily._replace(detail=f"the row of {row['dated']}")
 
 
 def dividend_points(reader: Reader, requests: Sequence[tuple[date, DividendPoints]]) -> Iterator[Mark]:

@@ -1,4 +1,4 @@
-"""Snaps and TWAPs. Ticks stay inside DuckDB; one row for each request comes out.
+"""Snaps, extremes and TWAPs. Ticks stay inside DuckDB; one row for each request comes out.
 
 Sums are decimal, so that a TWAP does not depend on the order in which threads add it up.
 """
@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from methodologies.marks import Mark
 from methodologies.options import Contract
-from methodologies.requests import Snap, Twap
+from methodologies.requests import Extreme, FromTicks, Snap, Twap
 from methodologies.windows import instant
 from warehouse.marks.reader import IN_RANGE, Reader, contract_fields, mark, with_sides
 from warehouse.tables.model import Row
@@ -32,6 +32,23 @@ def series_snaps(reader: Reader, requests: Sequence[tuple[date, Snap]]) -> Itera
     for row in rows:
         day, snap = requests[row["id"]]
         yield mark(day, snap.on, snap.instrument, snap.field, row["value"], row)
+
+
+def series_extremes(reader: Reader, requests: Sequence[tuple[date, Extreme]]) -> Iterator[Mark]:
+    rows = reader.joined(
+        _wanted(requests),
+        f"""
+        WITH {_ticks("raw_series_ticks", "symbol")}
+        SELECT id, count(*) AS ticks,
+               unnest(arg_min({{'value': value, 'load_id': load_id, 'line': line}}, (-sign * value, moment, line)))
+        FROM wanted JOIN ticks ON ticks.stream = wanted.stream AND moment BETWEEN since AND until
+        GROUP BY id
+        """,
+    )
+    for row in rows:
+        day, extreme = requests[row["id"]]
+        found = mark(day, extreme.on, extreme.instrument, extreme.field, row["value"], row)
+        yield found._replace(detail=f"among {row['ticks']} ticks")
 
 
 def series_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Iterator[Mark]:
@@ -126,7 +143,7 @@ def _averages(prices: str) -> str:
     """
 
 
-def _wanted(requests: Sequence[tuple[date, Snap | Twap]]) -> list[Row]:
+def _wanted(requests: Sequence[tuple[date, FromTicks]]) -> list[Row]:
     """Times are microseconds, and `until` is the last one that counts."""
     streams: dict[tuple[Contract | str, date], int] = {}
     rows = []
@@ -137,6 +154,9 @@ def _wanted(requests: Sequence[tuple[date, Snap | Twap]]) -> list[Row]:
         if isinstance(request, Snap):
             row["since"] = _moment(on, request.fresh_since or time.min)
             row["until"] = _moment(on, request.at) - request.strictly_before
+        elif isinstance(request, Extreme):
+            row |= {"since": _moment(on, request.start), "until": _moment(on, request.end) - 1}
+            row["sign"] = 1 if request.side == "high" else -1
         else:
             window = request.window
             row |= {"since": _moment(on, window.lookback or window.start), "until": _moment(on, window.end) - 1}

@@ -59,6 +59,8 @@ VERSIONS = Table(
         text("definition", "JSON: the resolved definition"),
         Column("created_at", Type.TIME, "When it was written"),
         _RELEASE,
+        text("upstream", "JSON: the version of the levels of each index that marks were read from", nullable=True),
+        text("files", "A hash of the files that a publication wrote", nullable=True),
     ),
     key=("ticker", "stage", "version"),
 )

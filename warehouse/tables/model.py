@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import UTC
 from enum import Enum
 from typing import Any
 
@@ -84,6 +85,9 @@ class Table:
         return self.columns[self.names.index(name)]
 
     def frame(self, rows: Iterable[Mapping[str, Any]]) -> pd.DataFrame:
+        # Importing Pandera sets PYARROW_IGNORE_TIMEZONE, and Arrow then takes any clock time for UTC.
+        if times := [column.name for column in self.columns if column.type is Type.TIME]:
+            rows = ({**row, **{name: row[name].astimezone(UTC) for name in times}} for row in rows)
         return self.frame_of(pa.Table.from_pylist(list(rows), self.arrow))
 
     def frame_of(self, data: pa.Table | pa.RecordBatch) -> pd.DataFrame:

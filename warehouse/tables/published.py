@@ -1,7 +1,7 @@
 """The published files. Their columns are public, so they are named here one by one."""
 
 from warehouse.tables.model import Column, Rule, Table
-from warehouse.tables.results import HOLDINGS, LEVELS, ROLLS
+from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, ROLLS
 from warehouse.tables.rules import text
 
 
@@ -33,4 +33,16 @@ PUBLISHED_ROLLS = Table(
     key=(),
 )
 
-PUBLISHED_TABLES = (PUBLISHED_LEVELS, PUBLISHED_HOLDINGS, PUBLISHED_ROLLS)
+PUBLISHED_FIXINGS = Table(
+    "TICKER.fixings.csv",
+    f"{FIXINGS.meaning} Only a basket that has fixings gets this file.",
+    (
+        *_columns(FIXINGS, "date fixing"),
+        text("time", "Its moment on that day, in New York time with the offset"),
+        text("level", "The value, rounded like the level; blank if a tick is missing", _IS_DECIMAL, nullable=True),
+        _FLAGS,
+    ),
+    key=("date", "fixing"),
+)
+
+PUBLISHED_TABLES = (PUBLISHED_LEVELS, PUBLISHED_HOLDINGS, PUBLISHED_ROLLS, PUBLISHED_FIXINGS)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from warehouse.tables.ledger import TICKER, VERSION
-from warehouse.tables.model import RowRule, Table
+from warehouse.tables.model import Column, RowRule, Table, Type
 from warehouse.tables.raw import LINE, LOAD_ID
 from warehouse.tables.rules import day, integer, number, one_of, option_terms, text
 
@@ -35,7 +35,7 @@ class ResultTable(Table):
 
 MARKS = ResultTable(
     "marks",
-    "The cleaned market values that an index day may use: closes, TWAPs, and the calls it can choose or hold.",
+    "The cleaned values that an index day may use: closes, snaps, TWAPs, and the calls it can choose or hold.",
     (
         _DATE,
         _POSITION,
@@ -55,7 +55,7 @@ MARKS = ResultTable(
 
 ROLLS = ResultTable(
     "rolls",
-    "The trades of each roll: the call settled, the call sold with its strike and units, and the reinvestment.",
+    "The trades of each roll or rebalance, such as the call settled, the call sold and the reinvestment.",
     (
         _DATE,
         _POSITION,
@@ -95,6 +95,19 @@ HOLDINGS = ResultTable(
     key=("date", "position"),
 )
 
+FIXINGS = ResultTable(
+    "fixings",
+    "A basket's values at its named times of day.",
+    (
+        _DATE,
+        _POSITION,
+        text("fixing", "The fixing's name"),
+        Column("time", Type.TIME, "Its moment on that day"),
+        number("level", "The unrounded value; blank if a tick that it needs is missing", nullable=True),
+    ),
+    key=("date", "position"),
+)
+
 TERMS = ResultTable(
     "terms",
     "Every term of each day's formulas, as the calculation recorded it.",
@@ -118,4 +131,4 @@ TERMS = ResultTable(
     row_rules=(_NO_LOOKING_AHEAD,),
 )
 
-RESULT_TABLES = {table.name: table for table in (MARKS, ROLLS, LEVELS, HOLDINGS, TERMS)}
+RESULT_TABLES = {table.name: table for table in (MARKS, ROLLS, LEVELS, HOLDINGS, FIXINGS, TERMS)}

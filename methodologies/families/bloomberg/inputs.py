@@ -10,7 +10,7 @@ from methodologies.calendars import LAST_DAY, BusinessDay
 from methodologies.definition import Definition
 from methodologies.expiries import LONGEST_CYCLE, is_expiry, next_expiry
 from methodologies.families.bloomberg.rules import BloombergRules, futures_symbol
-from methodologies.inputs import Feed, actions_feed, chain_feeds, series_feed, ticks_feed
+from methodologies.inputs import Feed, actions_feed, chain_feeds, price_feed, series_feed, ticks_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import Actions, CallSearch, Close, ClosingQuote, Request, Snap
@@ -18,7 +18,7 @@ from methodologies.strikes import exact
 
 
 def feeds(rules: BloombergRules) -> Iterator[Feed]:
-    yield from (series_feed(rules.long_security), *chain_feeds(rules.option_root))
+    yield from (price_feed(rules.long_security), *chain_feeds(rules.option_root))
     yield from (actions_feed(rules.long_security), actions_feed(rules.underlying))
     if rules.settlement_value:
         yield series_feed(rules.settlement_value, optional=True)

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition, Fraction, Rules
-from methodologies.inputs import Feed, chain_feeds, series_feed
+from methodologies.inputs import Feed, chain_feeds, price_feed, series_feed
 from methodologies.marks import DayMarks
 from methodologies.names import Symbol
 from methodologies.options import Contract
@@ -29,7 +29,7 @@ def feeds(rules: NasdaqRules) -> Iterator[Feed]:
     yield series_feed(rules.underlying)
     yield series_feed(rules.settlement_value)
     if rules.variant == "covered_call":
-        yield series_feed(rules.long_security)
+        yield price_feed(rules.long_security)
     yield from chain_feeds(rules.option_root)
 
 

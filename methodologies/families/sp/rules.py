@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition, Rules
-from methodologies.inputs import Feed, chain_feeds, series_feed, ticks_feed
+from methodologies.inputs import Feed, chain_feeds, price_feed, series_feed, ticks_feed
 from methodologies.marks import DayMarks, Mark
 from methodologies.names import Symbol
 from methodologies.options import Contract
@@ -51,7 +51,7 @@ def feeds(rules: SpRules) -> Iterator[Feed]:
     yield from map(series_feed, (rules.underlying, rules.volatility_index, rules.rate))
     yield from chain_feeds(rules.option_root)
     if rules.holds_equity:
-        yield series_feed(rules.long_security)
+        yield price_feed(rules.long_security)
     if rules.variant == "income_only":
         yield series_feed(rules.dividend_points)
     if "twap" in (rules.pricing, rules.strike_reference):

@@ -1,0 +1,56 @@
+"""Indices of indices: which symbols of a definition are other definitions' tickers."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+from methodologies.definition import Definition
+from methodologies.errors import DefinitionError
+from methodologies.families import FAMILIES
+from methodologies.validation import fault
+
+Definitions = dict[str, Definition[Any]]
+
+
+def linked(
+    definitions: Definitions, broken: Collection[str], files: Mapping[str, str]
+) -> tuple[Definitions, dict[str, DefinitionError]]:
+    """The definitions with their `upstream`, and the faults of those that cannot have it."""
+    done: Definitions = {}
+    faults: dict[str, DefinitionError] = {}
+
+    def link(ticker: str, readers: tuple[str, ...]) -> None:
+        if ticker in readers:
+            circle = readers[readers.index(ticker) :]
+            for number, each in enumerate(circle):
+                path = " -> ".join((*circle[number:], *circle[:number], each))
+                faults[each] = fault(files[each], "", f"{each} is built on itself, in a cycle: {path}")
+        if ticker in done or ticker in faults or ticker in broken:
+            return
+        definition = definitions[ticker]
+        sources = sorted(each for each in _held_symbols(definition) if each in definitions or each in broken)
+        for source in sources:
+            link(source, (*readers, ticker))
+        if problem := _problem(definition, sources, done):
+            faults.setdefault(ticker, fault(files[ticker], "", problem))
+        else:
+            done[ticker] = replace(definition, upstream={source: done[source] for source in sources})
+
+    for ticker in definitions:
+        link(ticker, ())
+    return done, faults
+
+
+def _held_symbols(definition: Definition[Any]) -> set[str]:
+    feeds = FAMILIES[definition.rules.family].feeds_by_period(definition)
+    return {feed.symbol for _, feed in feeds if feed.may_be_index}
+
+
+def _problem(definition: Definition[Any], sources: list[str], done: Definitions) -> str | None:
+    loaded = {symbol for recipe in definition.rules.derived.values() for symbol in recipe.sources()}
+    for source in sources:
+        if source not in done:
+            return f"{definition.rules.ticker} is built on {source}, whose definition is wrong"
+        if source in loaded:
+            return f"{source} cannot be read both as an index and, under `derived`, as a loaded series"
+    return None

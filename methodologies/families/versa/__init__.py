@@ -1,0 +1,1 @@
+"""The three families of the Bloomberg Versa Indices methodology, and what they share."""

@@ -1,0 +1,16 @@
+"""Section 3: a basket of series and indices, rebalanced to its weights on a schedule."""
+
+from methodologies.families.versa.basket import inputs, rules, step
+from methodologies.families.versa.keys import RULEBOOK
+from methodologies.family import Family
+
+FAMILY = Family(
+    name="multi_asset_basket",
+    rulebook=f"{RULEBOOK}, section 3",
+    revision=1,
+    rules_type=rules.BasketRules,
+    state_type=step.Position,
+    feeds=inputs.feeds,
+    requests=inputs.requests,
+    step=step.step,
+)

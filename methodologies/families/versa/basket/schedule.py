@@ -1,0 +1,95 @@
+"""The glossary's dates: when a basket rebalances, and which days it observes for that."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from methodologies.calendars import Calendar
+from methodologies.definition import Definition
+from methodologies.families.versa.basket.rules import BasketRules, Constituent
+from methodologies.inputs import Stop
+from methodologies.requests import Close
+
+SIGNAL_START = 252
+RETURN_DAYS = 251
+
+
+class Observations(NamedTuple):
+    """A rebalance's Units Determination Date, and the date of each of its inputs."""
+
+    determination: date
+    level: date
+    price: date
+    fx: date
+    weight: date
+
+
+class Schedule:
+    """The calendars in force on one index day."""
+
+    def __init__(self, definition: Definition[BasketRules], rules: BasketRules) -> None:
+        self.definition, self.rules = definition, rules
+        self.index = definition.calendar()
+
+    def check_known(self, day: date) -> None:
+        """Past a calendar's end, every day would pass for a holiday."""
+        for name in sorted(self.rules.schedule_calendars()):
+            if not (known := self.definition.calendar(name)).covers(day):
+                raise Stop(f"the calendar {name} is known up to {known.sessions[-1]} only. Upgrade exchange-calendars.")
+
+    def is_rebalance_business_day(self, day: date) -> bool:
+        return self.definition.calendar(self.rules.rebalance_calendar).is_business_day(day)
+
+    def is_start(self, day: date) -> bool:
+        keys = self.rules.rebalance
+        if day == self.rules.base_date:
+            return True
+        if not self.is_rebalance_business_day(day):
+            return False
+        if keys.every == "day":
+            return True
+        period = self.index.between(*_period(day, 1 if keys.every == "month" else 3))
+        days = [each for each in period if self.is_rebalance_business_day(each)]
+        # A period with too few days takes the nearest that it has.
+        return day == (days[: keys.business_day][-1] if keys.business_day > 0 else days[keys.business_day :][0])
+
+    def observations(self, start: date) -> Observations:
+        rules, lags = self.rules, self.rules.observation_lag
+        determining = self.definition.calendar(rules.determination_calendar)
+        determination = determining.back(start, rules.units_determination_lag)
+        if not self.index.is_business_day(determination):
+            determination = determining.before(determination)
+        observing = self.definition.calendar(rules.observation_calendar)
+        level, price, fx, weight = (
+            observing.back(determination, lag) for lag in (lags.level, lags.price, lags.fx, lags.weight)
+        )
+        # Levels, FX rates and signals exist on the index's business days only.
+        level, fx, weight = (self.index.back(day, 0) for day in (level, fx, weight))
+        return Observations(determination, level, price, fx, weight)
+
+    def return_days(self, on: date) -> tuple[date, date] | None:
+        """The ends of the one-year returns, or None while the signal is 1 by the index's age."""
+        if len(self.index.between(self.rules.base_date, on)) <= SIGNAL_START + 1:
+            return None
+        return on, self.index.before(on, RETURN_DAYS)
+
+    def price(self, constituent: Constituent, on: date) -> Close:
+        """The close that is the constituent's Price on a date."""
+        pricing = self._pricing(constituent)
+        if not constituent.timezone_lagged:
+            return Close(constituent.symbol, pricing.back(on, 0), carry=True)
+        if pricing is self.index:
+            return Close(constituent.symbol, on, carry=True, field="prior_close")
+        return Close(constituent.symbol, pricing.before(on), carry=True)
+
+    def moves_during(self, constituent: Constituent, day: date) -> bool:
+        """Whether its Price at a fixing differs from that at the close."""
+        return not constituent.timezone_lagged and self._pricing(constituent).is_business_day(day)
+
+    def _pricing(self, constituent: Constituent) -> Calendar:
+        return self.definition.calendar(constituent.pricing_calendar or self.rules.pricing_calendar)
+
+
+def _period(day: date, months: int) -> tuple[date, date]:
+    first = day.replace(month=day.month - (day.month - 1) % months, day=1)
+    following = (first + timedelta(days=31 * months)).replace(day=1)
+    return first, following - timedelta(days=1)

@@ -1,0 +1,147 @@
+"""Equations 6 to 9: the units, and the order of a day's work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+
+from methodologies.calendars import BusinessDay
+from methodologies.definition import Definition
+from methodologies.families.versa.basket import inputs, terms
+from methodologies.families.versa.basket.rules import BasketRules
+from methodologies.families.versa.basket.schedule import Schedule
+from methodologies.families.versa.basket.targets import Targets
+from methodologies.families.versa.basket.valuation import Leg, Valuation
+from methodologies.families.versa.book import close_the_book
+from methodologies.families.versa.history import require_history
+from methodologies.families.versa.notation import labels, of
+from methodologies.inputs import MissingInput, Stop
+from methodologies.marks import DayMarks
+from methodologies.worksheet import FixingValue, Holding, Worksheet
+
+_DUST = 1e-12
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    level: float
+    # In the order of the constituents.
+    legs: tuple[Leg, ...]
+    # Those that a later rebalance may observe.
+    levels: Mapping[date, float]
+
+
+def step(
+    definition: Definition[BasketRules], day: BusinessDay, held: Position | None, marks: DayMarks, sheet: Worksheet
+) -> Position:
+    return _Day(definition, day, held, marks, sheet).position()
+
+
+class _Day:
+    def __init__(
+        self,
+        definition: Definition[BasketRules],
+        day: BusinessDay,
+        held: Position | None,
+        marks: DayMarks,
+        sheet: Worksheet,
+    ) -> None:
+        self.definition, self.day, self.held, self.marks, self.sheet = definition, day, held, marks, sheet
+        self.rules = definition.on(day.date)
+        self.schedule = Schedule(definition, self.rules)
+        names = labels([each.symbol for each in self.rules.constituents])
+        self.constituents = dict(zip(names, self.rules.constituents, strict=True))
+        self.opening = dict(zip(names, held.legs if held else [Leg()] * len(names), strict=True))
+
+    def position(self) -> Position:
+        held, sheet, today = self.held, self.sheet, self.day.date
+        self.schedule.check_known(today)
+        close = self._valuation(None, sheet)
+        if held is None:
+            require_history(inputs.rebalance_requests(self.schedule, today), today, self.marks)
+            level = sheet.result(terms.BASE_LEVEL, sheet.parameter(terms.BASE_VALUE, self.rules.base_value))
+            plans = self._start_rebalance(level)
+            traded = self._increments(plans)
+        else:
+            sheet.previous(terms.PREVIOUS_LEVEL, held.level)
+            for label, leg in self.opening.items():
+                sheet.previous(of(terms.UNITS, label), leg.units)
+            gain = close.units_return(self.opening)
+            plans = self._start_rebalance(held.level + gain) if self.schedule.is_start(today) else self.opening
+            traded = self._increments(plans)
+            level = close.level(held.level, gain, traded)
+            for name in self.rules.fixings:
+                self._fix(name, held.level, traded)
+
+        legs = {label: self._trade(label, plan, traded.get(label), close) for label, plan in plans.items()}
+        holdings = (
+            Holding(self.constituents[name].symbol, leg.units, leg.price * leg.fx) for name, leg in legs.items()
+        )
+        close_the_book(sheet, level, holdings)
+        return Position(level, tuple(legs.values()), self._observable_levels(level))
+
+    def _start_rebalance(self, level_before_costs: float) -> dict[str, Leg]:
+        """The targets are fixed once. They replace what is left of an earlier rebalance."""
+        sheet, on = self.sheet, self.schedule.observations(self.day.date)
+        if self.held is None or on.level < self.rules.base_date:
+            level = sheet.result(terms.OBSERVED_LEVEL, self.rules.base_value, f"the base value, on {on.level}")
+        elif on.level == self.day.date:
+            level = sheet.result(terms.LEVEL_BEFORE_COSTS, level_before_costs, "today's, before its costs")
+        else:
+            level = sheet.previous(terms.OBSERVED_LEVEL, self.held.levels[on.level], f"of {on.level}")
+
+        targets, plans = Targets(self.schedule, self.constituents, on, self.marks, sheet), {}
+        for label, leg in self.opening.items():
+            target = targets.units(label, level)
+            if self.held is None:
+                days, increment = 1, sheet.result(of(terms.BASE_INCREMENT, label), target)
+            else:
+                days = self.constituents[label].rebalance_length
+                sheet.parameter(of(terms.LENGTH, label), float(days))
+                increment = sheet.result(of(terms.FIRST_INCREMENT, label), (target - leg.units) / days)
+            plans[label] = replace(leg, increment=increment, days_left=days)
+        return plans
+
+    def _increments(self, plans: Mapping[str, Leg]) -> dict[str, float]:
+        """Of the constituents for which today is a Rebalance Day."""
+        if self.held and not self.schedule.is_rebalance_business_day(self.day.date):
+            return {}
+        due = {label: plan.increment for label, plan in plans.items() if plan.days_left}
+        if plans is self.opening:
+            for label, increment in due.items():
+                self.sheet.previous(of(terms.LATER_INCREMENT, label), increment)
+        return due
+
+    def _trade(self, label: str, plan: Leg, increment: float | None, close: Valuation) -> Leg:
+        days_left = plan.days_left - (increment is not None)
+        units = plan.units + (increment or 0.0)
+        # Thirds of a position do not add up to it exactly, and a closed one must leave no dust.
+        if increment and not days_left and abs(units) < _DUST * abs(increment):
+            units = 0.0
+        price, fx = close.quote(label) if plan.units or increment else (0.0, 1.0)
+        self.sheet.trade(self.constituents[label].symbol, increment or 0.0, price * fx)
+        return Leg(units, price, fx, plan.increment if days_left else 0.0, days_left)
+
+    def _fix(self, name: str, previous_level: float, traded: Mapping[str, float]) -> None:
+        """No closing level rests on a fixing, so one that cannot be valued does not stop the index."""
+        moment, working = self.rules.fixings[name].on(self.day.date), Worksheet()
+        try:
+            if moment.date() > self.day.date:
+                raise Stop(f"it falls on {moment.date()} in New York, after the index day")
+            valuation = self._valuation(name, working)
+            level = valuation.level(previous_level, valuation.units_return(self.opening), traded)
+        except Stop as stop:
+            cause = stop.what if isinstance(stop, MissingInput) else str(stop)
+            self.sheet.flag("no_fixing", f"the fixing {name} has no value: {cause}")
+            self.sheet.fixings.append(FixingValue(name, moment, None))
+        else:
+            self.sheet.include(working)
+            self.sheet.fixings.append(FixingValue(name, moment, level))
+
+    def _valuation(self, fixing: str | None, sheet: Worksheet) -> Valuation:
+        return Valuation(self.schedule, self.constituents, self.day.date, fixing, self.marks, sheet)
+
+    def _observable_levels(self, level: float) -> dict[date, float]:
+        schedules = (Schedule(self.definition, rules) for rules in self.definition.periods())
+        oldest = min(schedule.observations(self.day.following).level for schedule in schedules)
+        levels = {**(self.held.levels if self.held else {}), self.day.date: level}
+        return {day: value for day, value in levels.items() if day >= oldest}

@@ -1,0 +1,52 @@
+"""Equations 8 to 17: from a volatility and a direction to the exposures."""
+
+from datetime import date
+
+from methodologies.families.versa.target import terms
+from methodologies.families.versa.target.rules import TargetRules, Threshold
+from methodologies.families.versa.target.volatility import factor
+from methodologies.marks import DayMarks
+from methodologies.worksheet import Worksheet
+
+# As floats, 0.6 - 0.5 falls short of a threshold of 0.1.
+_THRESHOLD_DECIMALS = 14
+
+
+def target_exposure(
+    rules: TargetRules, volatility: float, direction: float, direction_date: date, marks: DayMarks, sheet: Worksheet
+) -> float:
+    target = sheet.parameter(terms.TARGET, rules.volatility_target)
+    maximum = sheet.parameter(terms.MAXIMUM, rules.max_exposure)
+    minimum = sheet.parameter(terms.MINIMUM, rules.min_exposure)
+    if volatility == 0:
+        sheet.flag("zero_volatility", f"{rules.underlying} shows no volatility, so the exposure is the maximum")
+        term, standard = terms.STANDARD_AT_MAXIMUM, maximum * direction
+    else:
+        term, standard = terms.STANDARD, max(min(maximum, target / volatility), minimum) * direction
+    if rules.risk_factor_scalar is None:
+        return sheet.result(term, standard)
+
+    sheet.result(
+        term._replace(symbol="StandardTE_d", meaning="target exposure before the risk factor scalar"), standard
+    )
+    scalar = factor(terms.RISK_FACTOR, rules.risk_factor_scalar, direction_date, marks, sheet)
+    preliminary = sheet.result(terms.PRELIMINARY, standard + abs(standard) * (scalar - 1))
+    if preliminary == 0:
+        return sheet.result(terms.SCALED_TO_ZERO, 0.0)
+    return sheet.result(terms.SCALED, preliminary * (1 - max(1 - abs(maximum / preliminary), 0)))
+
+
+def actual_exposure(threshold: Threshold | None, target: float, previous: float | None, sheet: Worksheet) -> float:
+    """`previous` is None on the first determination date."""
+    if threshold is None or previous is None:
+        return sheet.result(terms.EXPOSURE, target)
+    sheet.previous(terms.PREVIOUS_EXPOSURE, previous)
+    limit = sheet.parameter(terms.THRESHOLD, threshold.value) * (abs(previous) if threshold.kind == "relative" else 1)
+    is_reached = round(abs(target - previous) - limit, _THRESHOLD_DECIMALS) >= 0
+    return sheet.result(terms.THRESHOLD_EXPOSURE[threshold.kind], target if is_reached else previous)
+
+
+def cash_exposure(cash_type: str, actual: float, sheet: Worksheet) -> float:
+    return sheet.result(
+        terms.CASH_EXPOSURE[cash_type], {"I": 0.0, "II": 1.0, "III": -actual, "IV": 1 - actual}[cash_type]
+    )

@@ -1,0 +1,103 @@
+"""What a day reads, and from which dates."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from methodologies.calendars import BusinessDay, Calendar
+from methodologies.definition import Definition
+from methodologies.families.versa import high_low
+from methodologies.families.versa.high_low import HighLow
+from methodologies.families.versa.history import Lookback, window_requests
+from methodologies.families.versa.target.rules import (
+    Cash,
+    Ewma,
+    HighLowVolatility,
+    IncreasingVolatility,
+    NegativeMomentum,
+    TargetRules,
+)
+from methodologies.inputs import Feed, price_feed, series_feed
+from methodologies.requests import Close, Request
+
+
+class Dates(NamedTuple):
+    """The lagged dates of an index day t."""
+
+    determination: date
+    direction: date
+    adjustment: date
+    input_price: date
+
+
+def dates(rules: TargetRules, calendar: Calendar, day: date) -> Dates:
+    determination = calendar.before(day, rules.determination_lag)
+    return Dates(
+        determination,
+        calendar.before(determination, rules.direction_lag),
+        calendar.before(determination, rules.volatility.adjustment_lag),
+        day if day == rules.base_date else calendar.before(day, rules.input_price_lag),
+    )
+
+
+def feeds(rules: TargetRules) -> Iterator[Feed]:
+    yield price_feed(rules.underlying)
+    if isinstance(rules.volatility, HighLowVolatility):
+        yield from high_low.feeds(rules.underlying, rules.volatility)
+    if rules.cash.type != "I":
+        yield price_feed(rules.cash.index) if rules.cash.index else series_feed(str(rules.cash.rate))
+    factors = (rules.volatility.adjustment, rules.risk_factor_scalar)
+    yield from (series_feed(factor) for factor in factors if isinstance(factor, str))
+
+
+def lookbacks(rules: TargetRules, calendar: Calendar, on: Dates) -> Iterator[Lookback]:
+    if isinstance(rules.volatility, HighLowVolatility):
+        yield from HighLow(rules.underlying, rules.volatility, calendar, on.determination).lookbacks()
+    for signal in rules.direction.signals if rules.direction else ():
+        if isinstance(signal, IncreasingVolatility):
+            yield Lookback(rules.underlying, on.direction, signal.closes)
+
+
+def held_cash(definition: Definition[TargetRules], day: BusinessDay) -> Cash | None:
+    """The cash index that is bought on the day, or else held into it."""
+    days = (day.date,) if day.date == definition.rules.base_date else (day.date, day.previous)
+    return next((cash for on in days if (cash := definition.on(on).cash).type != "I"), None)
+
+
+def days_before_the_start(rules: TargetRules, calendar: Calendar) -> tuple[date, ...]:
+    """Those before the base date whose prices size the units of the days after it."""
+    if rules.input_price_lag < 2:
+        return ()
+    first = calendar.before(rules.base_date, rules.input_price_lag - 1)
+    return calendar.between(first, calendar.before(rules.base_date))
+
+
+def requests(definition: Definition[TargetRules], day: BusinessDay) -> Iterator[Request]:
+    rules, calendar = definition.on(day.date), day.calendar
+    on, volatility, is_base_date = dates(rules, calendar, day.date), rules.volatility, day.date == rules.base_date
+    early = days_before_the_start(rules, calendar) if is_base_date else ()
+
+    price_days = [day.date, on.input_price, *early[:1]]
+    cash = held_cash(definition, day)
+    if cash and cash.index:
+        yield from (Close(cash.index, each, carry=True) for each in price_days)
+    if cash and cash.rate:
+        yield from (Close(cash.rate, each, carry=True) for each in (early if is_base_date else [day.previous]))
+
+    if isinstance(volatility, Ewma):
+        price_days += [day.previous] * is_base_date
+    else:
+        yield from HighLow(rules.underlying, volatility, calendar, on.determination).requests()
+    for signal in rules.direction.signals if rules.direction else ():
+        if isinstance(signal, NegativeMomentum):
+            price_days += [on.direction, calendar.before(on.direction, signal.days)]
+    yield from (Close(rules.underlying, each, carry=True) for each in price_days)
+
+    earlier = definition.on(day.previous)
+    known = [] if is_base_date else list(lookbacks(earlier, calendar, dates(earlier, calendar, day.previous)))
+    yield from window_requests(calendar, lookbacks(rules, calendar, on), known)
+
+    if isinstance(volatility.adjustment, str):
+        yield Close(volatility.adjustment, on.adjustment)
+    if isinstance(rules.risk_factor_scalar, str):
+        yield Close(rules.risk_factor_scalar, on.direction)

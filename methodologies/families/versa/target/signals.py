@@ -1,0 +1,50 @@
+"""Equations 18, 19 and 31 to 35: the exposure's direction."""
+
+from datetime import date
+from itertools import pairwise
+from math import log, sqrt
+from statistics import fmean
+
+from methodologies.calendars import Calendar
+from methodologies.families.versa.history import Lookback, Windows
+from methodologies.families.versa.notation import of
+from methodologies.families.versa.samples import DAYS_A_YEAR, deviation, moving_averages
+from methodologies.families.versa.target import terms
+from methodologies.families.versa.target.rules import IncreasingVolatility, NegativeMomentum, TargetRules
+from methodologies.marks import DayMarks
+from methodologies.worksheet import Worksheet
+
+
+def direction(
+    rules: TargetRules, calendar: Calendar, on: date, windows: Windows, marks: DayMarks, sheet: Worksheet
+) -> float:
+    if rules.direction is None:
+        return sheet.result(terms.LONG_ONLY, 1.0)
+    symbol, signals = rules.underlying, {}
+    for number, signal in enumerate(rules.direction.signals, 1):
+        label = str(number)
+        if isinstance(signal, NegativeMomentum):
+            price = sheet.input(terms.SIGNAL_PRICE, marks.price(symbol, on, carry=True))
+            then = marks.price(symbol, calendar.before(on, signal.days), carry=True)
+            term, is_on = of(terms.MOMENTUM, label), price < sheet.input(of(terms.EARLIER_PRICE, label), then)
+        else:
+            closes = windows[Lookback(symbol, on, signal.closes)]
+            term, is_on = of(terms.RISING, label), _is_volatility_rising(signal, closes, on, label, sheet)
+        signals[term.symbol] = sheet.result(term, float(is_on))
+    sign = sheet.parameter(terms.SIGN, float(rules.direction.sign))
+    return sheet.result(terms.direction(*signals), sign if all(signals.values()) else -sign)
+
+
+def _is_volatility_rising(
+    signal: IncreasingVolatility, closes: tuple[float, ...], on: date, label: str, sheet: Worksheet
+) -> bool:
+    squared_returns = [log(new / old) ** 2 for old, new in pairwise(closes)]
+    series = [sqrt(mean * DAYS_A_YEAR) for mean in moving_averages(squared_returns, signal.lookback)]
+    realised = sheet.result(of(terms.REALISED, label), series[-1], f"over the {signal.lookback} returns up to {on}")
+    average = sheet.result(
+        of(terms.REALISED_AVERAGE, label), fmean(series[-signal.average_window :]), f"over {signal.average_window} days"
+    )
+    sigma = sheet.result(
+        of(terms.REALISED_SIGMA, label), deviation(series[-signal.sigma_window :]), f"over {signal.sigma_window} days"
+    )
+    return realised > average + sigma

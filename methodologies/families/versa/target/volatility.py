@@ -1,0 +1,70 @@
+"""Equations 20 to 30: the underlying's volatility."""
+
+from collections.abc import Callable
+from datetime import date
+from math import log, sqrt
+
+from methodologies.families.versa.samples import DAYS_A_YEAR
+from methodologies.families.versa.target import terms
+from methodologies.families.versa.target.rules import Ewma, HighLowVolatility
+from methodologies.formatting import plain
+from methodologies.inputs import Stop
+from methodologies.marks import DayMarks
+from methodologies.worksheet import Term, Worksheet
+
+# Short-term and long-term.
+Variances = tuple[float, float]
+
+_SELECTIONS: dict[str, Callable[[float, float], float]] = {
+    "highest": max,
+    "lowest": min,
+    "average": lambda first, second: (first + second) / 2,
+}
+
+
+def initial_variances(keys: Ewma, sheet: Worksheet) -> Variances:
+    initial = sheet.parameter(terms.INITIAL_VOLATILITY, keys.initial)
+    variance = sheet.result(terms.INITIAL_VARIANCE, initial**2 / DAYS_A_YEAR)
+    return variance, variance
+
+
+def next_variances(keys: Ewma, previous: Variances, price: float, previous_price: float, sheet: Worksheet) -> Variances:
+    squared_return = log(price / previous_price) ** 2
+    variances = []
+    for names, weight, variance in zip(terms.VARIANCES, (keys.short_lambda, keys.long_lambda), previous, strict=True):
+        sheet.parameter(names.weight, weight)
+        sheet.previous(names.previous, variance)
+        variances.append(sheet.result(names.today, weight * variance + (1 - weight) * squared_return))
+    return variances[0], variances[1]
+
+
+def ewma_volatilities(variances: Variances, on: date, sheet: Worksheet) -> tuple[float, float]:
+    short, long = (
+        sheet.result(names.volatility, sqrt(DAYS_A_YEAR * sheet.result(names.determined, variance, f"d is {on}")))
+        for names, variance in zip(terms.VARIANCES, variances, strict=True)
+    )
+    return short, long
+
+
+def selected(
+    keys: Ewma | HighLowVolatility, pair: tuple[float, float], adjusted_on: date, marks: DayMarks, sheet: Worksheet
+) -> float:
+    adjustment = factor(terms.ADJUSTMENT, keys.adjustment, adjusted_on, marks, sheet)
+    if adjustment < 0:
+        raise Stop(
+            f"the volatility adjustment {keys.adjustment} is {plain(adjustment)} on {adjusted_on}, and must not be "
+            "negative. Load a corrected file and run again."
+        )
+    if isinstance(keys, Ewma):
+        first, second = (names.volatility for names in terms.VARIANCES)
+    else:
+        first, second = terms.HIGH_LOW.high_low, terms.HIGH_LOW.low_high
+    term = terms.volatility(keys.selection, first.symbol, second.symbol)
+    return sheet.result(term, _SELECTIONS[keys.selection](*pair) * adjustment)
+
+
+def factor(term: Term, number_or_series: float | str, on: date, marks: DayMarks, sheet: Worksheet) -> float:
+    """A factor is no price, so it is never carried."""
+    if isinstance(number_or_series, str):
+        return sheet.input(term, marks.close(number_or_series, on))
+    return sheet.parameter(term, number_or_series)

@@ -1,0 +1,16 @@
+"""Section 2: bond exposures sized by high-low volatility, long or short by the momentum of yields."""
+
+from methodologies.families.versa.keys import RULEBOOK
+from methodologies.families.versa.treasury import inputs, rules, step
+from methodologies.family import Family
+
+FAMILY = Family(
+    name="dynamic_treasury",
+    rulebook=f"{RULEBOOK}, section 2",
+    revision=1,
+    rules_type=rules.TreasuryRules,
+    state_type=step.Position,
+    feeds=inputs.feeds,
+    requests=inputs.requests,
+    step=step.step,
+)

@@ -1,0 +1,123 @@
+"""Equations 1 to 9 and 20 to 24: the index value, weights, units and costs."""
+
+from dataclasses import dataclass
+from math import fsum
+
+from methodologies.calendars import BusinessDay
+from methodologies.definition import Definition
+from methodologies.families.versa.book import close_the_book
+from methodologies.families.versa.high_low import HighLow
+from methodologies.families.versa.history import Trail, Windows, read_windows, require_history, trails
+from methodologies.families.versa.notation import labels, of, summed
+from methodologies.families.versa.treasury import inputs, signals, terms
+from methodologies.families.versa.treasury.rules import Constituent, TreasuryRules
+from methodologies.marks import DayMarks
+from methodologies.worksheet import Holding, Term, Worksheet
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    level: float
+    # In the order of the constituents.
+    units: tuple[float, ...]
+    prices: tuple[float, ...]
+    # Due on the next day.
+    cost: float
+    trails: tuple[Trail, ...]
+
+
+def step(
+    definition: Definition[TreasuryRules], day: BusinessDay, held: Position | None, marks: DayMarks, sheet: Worksheet
+) -> Position:
+    if held is None:
+        require_history(inputs.requests(definition, day), day.date, marks)
+    return _Day(definition.on(day.date), day, marks, sheet).position(held)
+
+
+class _Day:
+    def __init__(self, rules: TreasuryRules, day: BusinessDay, marks: DayMarks, sheet: Worksheet) -> None:
+        self.rules, self.day, self.marks, self.sheet = rules, day, marks, sheet
+        self.symbols = [each.symbol for each in rules.constituents]
+        self.labels = labels(self.symbols)
+
+    def position(self, held: Position | None) -> Position:
+        rules, day, sheet = self.rules, self.day, self.sheet
+        prices = tuple(
+            sheet.input(of(terms.PRICE, label), self.marks.price(symbol, day.date, carry=True))
+            for symbol, label in zip(self.symbols, self.labels, strict=True)
+        )
+        if held:
+            level = self._level(held, prices)
+        else:
+            level = sheet.result(terms.BASE_LEVEL, sheet.parameter(terms.BASE_VALUE, rules.base_value))
+
+        lookbacks = inputs.lookbacks(rules, day.calendar, day.date)
+        windows = read_windows(day.calendar, lookbacks, held.trails if held else (), self.marks, sheet)
+        direction = signals.direction(rules.direction, day.previous, windows, sheet)
+        term, size, sizing_prices = (
+            (terms.UNITS, held.level, held.prices) if held else (terms.BASE_UNITS, level, prices)
+        )
+        units = tuple(
+            sheet.result(of(term, label), self._weight(each, label, direction, windows) * size / price)
+            for each, label, price in zip(rules.constituents, self.labels, sizing_prices, strict=True)
+        )
+
+        traded = [new - old for new, old in zip(units, held.units, strict=True)] if held else list(units)
+        cost = self._cost(traded, prices) if held else sheet.result(terms.BASE_COST, 0.0)
+        for trade in zip(self.symbols, traded, prices, strict=True):
+            sheet.trade(*trade)
+        close_the_book(sheet, level, map(Holding, self.symbols, units, prices))
+        return Position(level, units, prices, cost, trails(windows))
+
+    def _level(self, held: Position, prices: tuple[float, ...]) -> float:
+        sheet = self.sheet
+        previous = sheet.previous(terms.PREVIOUS_LEVEL, held.level)
+        for label, units, price in zip(self.labels, held.units, held.prices, strict=True):
+            sheet.previous(of(terms.PREVIOUS_UNITS, label), units)
+            sheet.previous(of(terms.PREVIOUS_PRICE, label), price)
+        gains = (units * (new - old) for units, new, old in zip(held.units, prices, held.prices, strict=True))
+        gain = sheet.result(self._summed(terms.UNITS_RETURN, terms.UNITS_RETURN_PART), fsum(gains))
+        funding = self._funding(held)
+        return sheet.result(terms.LEVEL, previous + gain - funding - sheet.previous(terms.PREVIOUS_COST, held.cost))
+
+    def _funding(self, held: Position) -> float:
+        sheet, day = self.sheet, self.day
+        if self.rules.funding_rate is None:
+            return sheet.result(terms.NO_FUNDING, 0.0)
+        rate = sheet.input(terms.FUNDING_RATE, self.marks.close(self.rules.funding_rate, day.previous, carry=True))
+        years = sheet.result(terms.YEAR_FRACTION, (day.date - day.previous).days / 365)
+        notional = fsum(units * price for units, price in zip(held.units, held.prices, strict=True))
+        return sheet.result(self._summed(terms.FUNDING, terms.FUNDING_PART), rate / 100 * years * notional)
+
+    def _weight(self, constituent: Constituent, label: str, direction: float, windows: Windows) -> float:
+        sheet = self.sheet
+        if not self._is_within_bounds(constituent, label, direction):
+            return sheet.result(of(terms.NO_WEIGHT, label), 0.0)
+        high_low = HighLow(constituent.symbol, constituent, self.day.calendar, self.day.date)
+        pair = high_low.volatilities(terms.high_low_symbols(label), windows, self.marks, sheet)
+        volatility = sheet.result(of(terms.VOLATILITY, label), (pair[0] + pair[1]) / 2)
+        maximum = sheet.parameter(of(terms.MAX_WEIGHT, label), constituent.max_weight)
+        if volatility == 0:
+            sheet.flag("zero_volatility", f"{constituent.symbol} shows no volatility, so its weight is the maximum")
+            return sheet.result(of(terms.WEIGHT_AT_MAXIMUM, label), direction * maximum)
+        target = sheet.parameter(of(terms.TARGET, label), constituent.volatility_target)
+        return sheet.result(of(terms.WEIGHT, label), direction * min(maximum, target / volatility))
+
+    def _is_within_bounds(self, constituent: Constituent, label: str, direction: float) -> bool:
+        """Equation 5. A bound that is not given makes its own test false."""
+        tests = []
+        if constituent.direction_ceiling is not None:
+            tests.append(direction < self.sheet.parameter(of(terms.CEILING, label), constituent.direction_ceiling))
+        if constituent.direction_floor is not None:
+            tests.append(direction > self.sheet.parameter(of(terms.FLOOR, label), constituent.direction_floor))
+        return any(tests) or not tests
+
+    def _cost(self, traded: list[float], prices: tuple[float, ...]) -> float:
+        costs = [
+            self.sheet.parameter(of(terms.COST_RATE, label), each.transaction_cost_rate) * abs(units) * price
+            for each, label, units, price in zip(self.rules.constituents, self.labels, traded, prices, strict=True)
+        ]
+        return self.sheet.result(self._summed(terms.COST, terms.COST_PART), fsum(costs))
+
+    def _summed(self, term: Term, part: str) -> Term:
+        return summed(term, ((part, label) for label in self.labels))

@@ -1,0 +1,67 @@
+"""Small hand-made markets for the Versa families."""
+
+import yaml
+
+from methodologies.calendars import calendar, iso_date
+from tests.support.formulas import check_printed_formulas
+
+# A Thursday, so that the third day of an index follows a weekend.
+BASE = "2024-03-07"
+
+
+def day(offset, base=BASE):
+    sessions = calendar("XNYS").sessions
+    return str(sessions[sessions.index(iso_date(base)) + offset])
+
+
+def series(first=0, base=BASE, **closes):
+    """Rows on consecutive business days from `first` days after the base date.
+
+    A value is a close, a (close, high, low), or None for no row.
+    """
+    rows = ["date,symbol,close,high,low"]
+    for symbol, values in closes.items():
+        for offset, value in enumerate(values, first):
+            if value is not None:
+                cells = value if isinstance(value, tuple) else (value, "", "")
+                rows.append(",".join(map(str, [day(offset, base), symbol, *cells])))
+    return "\n".join(rows) + "\n"
+
+
+def ticks(*rows):
+    return "time,symbol,value\n" + "".join(f"{row}\n" for row in rows)
+
+
+def define(user, defaults, ticker="HAND", **keys):
+    document = {"ticker": ticker, "base_date": BASE, "base_value": 100, **defaults, **keys}
+    user.define(yaml.safe_dump(document), f"{ticker}.yaml")
+    return user
+
+
+def calculated(user, *options):
+    """The levels, after holding each day's printed formulas to their word."""
+    user.ok("run", "HAND", "--direct", *options)
+    assert check_printed_formulas(user)
+    return user.levels()
+
+
+def term(user, symbol):
+    """A term's value on each day that has it."""
+    rows = user.sql("SELECT symbol, value FROM terms WHERE ticker = 'HAND' ORDER BY date")
+    return [value for name, value in rows if name == symbol]
+
+
+def ewma(initial=0.2, short=1, long=1, **keys):
+    """By default the volatility stays at 20%."""
+    return {"kind": "ewma", "short_lambda": short, "long_lambda": long, "initial": initial, **keys}
+
+
+# Half exposed to U.
+TARGET = {
+    "family": "volatility_target",
+    "underlying": "U",
+    "volatility_target": 0.1,
+    "max_exposure": 2,
+    "volatility": ewma(),
+}
+BASKET = {"family": "multi_asset_basket", "rebalance": {"every": "day"}}
