@@ -123,8 +123,33 @@ def calendar(name: str) -> Calendar:
     return Calendar(name, tuple(exchange.sessions.date), {day.date(): close.time() for day, close in early.items()})
 
 
+def exchanges(name: str) -> set[str]:
+    """The plain calendars that make up a named one, without their aliases."""
+    if name == FEDERAL_RESERVE:
+        return {name}
+    if name == BOND_MARKET:
+        return {name, FEDERAL_RESERVE, "XNYS"}
+    if _JOINT in name:
+        return {each for part in name.split(_JOINT) for each in exchanges(part)}
+    return {exchange_calendars.resolve_alias(name)}
+
+
+@cache
+def with_closures(name: str, closures: frozenset[tuple[str, date]]) -> Calendar:
+    """Less the days on which one of its exchanges has been declared closed."""
+    scheduled = calendar(name)
+    closed = {day for exchange, day in closures if exchange in exchanges(name)}
+    if not closed:
+        return scheduled
+    return Calendar(name, tuple(day for day in scheduled.sessions if day not in closed), scheduled.early_closes)
+
+
+def now() -> datetime:
+    return datetime.now(NEW_YORK)
+
+
 def today() -> date:
-    return datetime.now(NEW_YORK).date()
+    return now().date()
 
 
 def iso_date(text: str) -> date:

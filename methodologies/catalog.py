@@ -1,6 +1,6 @@
 """A set of definition files resolved into indices. One wrong file breaks only itself and those that rest on it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -9,6 +9,7 @@ from methodologies.composition import linked
 from methodologies.definition import Definition
 from methodologies.documents import Document, claimed_ticker, parse_document
 from methodologies.errors import DefinitionError, UsageError, suggestion
+from methodologies.judgements import Judgement
 from methodologies.names import checked_ticker
 from methodologies.validation import fault, validated
 
@@ -33,11 +34,17 @@ class Catalog:
         return self.definitions[ticker.upper()]
 
 
-def build_catalog(files: Mapping[str, bytes | OSError], shipped: Catalog | None = None) -> Catalog:
+def build_catalog(
+    files: Mapping[str, bytes | OSError], shipped: Catalog | None = None, judgements: Sequence[Judgement] = ()
+) -> Catalog:
     """Resolve `files`, given by name with their content or with why it could not be read."""
     resolver = _Resolver(files, shipped or Catalog())
     catalog = resolver.catalog
     catalog.files |= {ticker: file for ticker, (file, _) in resolver.sources.items()}
+    for ticker, definition in list(catalog.definitions.items()):
+        judged = catalog.definitions[ticker] = definition.with_judgements(judgements)
+        if not judged.calendar().is_business_day(base_date := judged.rules.base_date):
+            catalog.broken[ticker] = fault(catalog.files[ticker], "base_date", f"{base_date} is a declared closure")
     catalog.definitions, faults = linked(catalog.definitions, catalog.broken, catalog.files)
     catalog.broken |= faults
     return catalog

@@ -1,15 +1,17 @@
 """The keys that every index definition has, and a definition's rules through time."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from methodologies.calendars import Calendar, calendar, checked_calendar_name, iso_date
-from methodologies.derived import Derivation, DerivedSeries
+from methodologies.calendars import Calendar, calendar, checked_calendar_name, exchanges, iso_date, with_closures
+from methodologies.derived import Derivation, DerivedSeries, DerivingMarks
+from methodologies.judgements import Judgement, Judgements
+from methodologies.marks import DayMarks, Mark
 from methodologies.names import Symbol, Ticker
 from methodologies.windows import Keys
 
@@ -35,6 +37,7 @@ class Rules(Keys):
     # Keys that `before` cannot change, because the state or the published file would lose its meaning.
     fixed_keys: ClassVar[frozenset[str]] = frozenset(
         {"ticker", "name", "family", "calendar", "base_date", "base_value", "decimals", "derived"}
+        | {"correction_window", "overdue_after_hours"}
     )
 
     ticker: Ticker
@@ -47,6 +50,8 @@ class Rules(Keys):
     missing_quotes: Literal["stop", "carry"] = "stop"
     series_calendars: dict[Symbol, CalendarName] = Field(default_factory=dict)
     derived: dict[Symbol, Derivation] = Field(default_factory=dict)
+    correction_window: int | None = Field(default=None, ge=0)
+    overdue_after_hours: float | None = Field(default=8.0, ge=0, le=24 * 366)
 
     def calendar_of(self, symbol: str) -> str | None:
         """A loaded series' own calendar, which may be named for a series that is derived from it."""
@@ -94,6 +99,7 @@ class Definition(Generic[RulesT]):
     before: tuple[tuple[date, RulesT], ...] = ()
     # The indices whose levels it reads, by ticker.
     upstream: Mapping[str, "Definition[Any]"] = field(default_factory=dict)
+    judgements: Judgements = field(default_factory=Judgements)
 
     def on(self, day: date) -> RulesT:
         return next((rules for end, rules in self.before if day < end), self.rules)
@@ -104,7 +110,15 @@ class Definition(Generic[RulesT]):
 
     def calendar(self, name: str | None = None) -> Calendar:
         """The index's own, or another that it names."""
-        return calendar(name or self.rules.calendar)
+        return with_closures(name or self.rules.calendar, self.judgements.closures)
+
+    def calendar_names(self) -> set[str]:
+        return {name for rules in self.periods() for name in rules.calendar_names()}
+
+    def with_judgements(self, judgements: Iterable[Judgement]) -> "Definition[RulesT]":
+        """Takes those that bear on it."""
+        named = {each for name in self.calendar_names() for each in exchanges(name)}
+        return replace(self, judgements=Judgements.bearing_on(self.rules.ticker, named, judgements))
 
     def calendar_of(self, symbol: str, day: date) -> Calendar | None:
         """The days on which a series or another index has values, if that is known."""
@@ -116,6 +130,10 @@ class Definition(Generic[RulesT]):
     @cached_property
     def derived(self) -> DerivedSeries:
         return DerivedSeries(self.rules.derived, self.calendar(), self.rules.base_date)
+
+    def view(self, day: date, marks: list[Mark]) -> DayMarks:
+        """A day's marks as its step sees them."""
+        return DerivingMarks(day, marks, self.derived, self.judgements)
 
     def as_json(self) -> dict[str, object]:
         """Every key with its value, complete in each period, so that it stands without its parents."""

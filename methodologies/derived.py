@@ -10,6 +10,7 @@ from pydantic import Field
 from methodologies.calendars import Calendar
 from methodologies.formatting import plain
 from methodologies.inputs import Feed, MissingInput, Stop, actions_feed, series_feed
+from methodologies.judgements import Judgements
 from methodologies.marks import DayMarks, Mark
 from methodologies.names import Symbol
 from methodologies.requests import (
@@ -26,6 +27,7 @@ from methodologies.requests import (
 )
 from methodologies.windows import Keys
 
+_ACTIONS = ("dividend", "special_dividend", "split")
 # An inverse is highest where its source is lowest.
 _OPPOSITES: dict[DailyField, DailyField] = {"high": "low", "low": "high"}
 
@@ -99,9 +101,9 @@ class DerivedSeries:
             case Close(_, on) as close, TotalReturn(price=price):
                 yield from (replace(close, symbol=price), Shares(price, self.base_date, _last_day(on, close.field)))
             case (Snap(_, on) | Twap(_, on) | Extreme(_, on)) as ticks, TotalReturn(price=price):
-                previous = self.calendar.before(on)
+                eve = on - timedelta(days=1)
                 yield replace(ticks, instrument=price)
-                yield from (Shares(price, self.base_date, previous), Actions(price, previous, on))
+                yield from (Shares(price, self.base_date, eve), Actions(price, eve, _local_day(ticks)))
             case Close() as close, Inverse(of=source):
                 yield replace(close, symbol=source, field=_OPPOSITES.get(close.field, close.field))
             case (Snap() | Extreme()) as ticks, Inverse(of=source):
@@ -115,8 +117,8 @@ class DerivedSeries:
 class DerivingMarks(DayMarks):
     """A day's marks, with derived series worked out when a step reads them."""
 
-    def __init__(self, day: date, marks: list[Mark], series: DerivedSeries) -> None:
-        super().__init__(day, marks)
+    def __init__(self, day: date, marks: list[Mark], series: DerivedSeries, judgements: Judgements) -> None:
+        super().__init__(day, marks, judgements)
         self._series = series
 
     def close(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
@@ -158,7 +160,13 @@ class DerivingMarks(DayMarks):
                 return super().from_ticks(request)
             case TotalReturn(price=source):
                 price = self.from_ticks(replace(request, instrument=source))
-                shares = self._shares(source, self._series.calendar.before(on))
+                if any(
+                    each.field in _ACTIONS and on < each.observed <= _local_day(request) for each in self.of(source)
+                ):
+                    raise Stop(
+                        f"nothing tells whether {source}'s ticks of {on} precede its next day's corporate action"
+                    )
+                shares = self._shares(source, on - timedelta(days=1))
                 split = self.action(source, "split", on)
                 paid = [mark for kind in ("dividend", "special_dividend") if (mark := self.action(source, kind, on))]
                 per_share = (price.value + sum(mark.value for mark in paid)) * (split.value if split else 1)
@@ -184,6 +192,10 @@ def _series_of(request: Request) -> str:
     if isinstance(request, Close | DividendPoints):
         return request.symbol
     return request.instrument if isinstance(request, FromTicks) and isinstance(request.instrument, str) else ""
+
+
+def _local_day(request: FromTicks) -> date:
+    return (request.local_day if isinstance(request, Snap) else None) or request.on
 
 
 def _last_day(on: date, field: DailyField) -> date:

@@ -8,8 +8,8 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition, RulesT
-from methodologies.derived import DerivingMarks
 from methodologies.inputs import Feed, Stop
+from methodologies.judgements import Judgements
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import CallSearch, Request
@@ -90,12 +90,24 @@ def calculate(
     """Step through `days` from the state of the day before them. Raises Stop at the first that fails."""
     for day in days:
         sheet = Worksheet()
-        day_marks = DerivingMarks(day.date, marks.get(day.date, []), definition.derived)
+        day_marks = definition.view(day.date, marks.get(day.date, []))
         try:
             state = family.step(definition, day, state, day_marks, sheet)
-        except (ZeroDivisionError, OverflowError) as error:
+        except (ArithmeticError, ValueError) as error:
             raise Stop(f"the step fails after {sheet.entries[-1].term.symbol} ({error}). Check the inputs.") from None
         for entry in sheet.entries:
             if not math.isfinite(entry.value):
                 raise Stop(f"{entry.term.symbol} comes to {entry.value}. Check that day's inputs.")
+        if definition.judgements.standing:
+            _flag_judgements(definition.judgements, day.date, sheet)
         yield IndexDay(day.date, state, sheet)
+
+
+def _flag_judgements(judgements: Judgements, day: date, sheet: Worksheet) -> None:
+    if disruption := judgements.find("disruption", day):
+        sheet.flag("disrupted", str(disruption))
+    if suspension := judgements.find("suspension", day):
+        sheet.flag("suspended", str(suspension))
+    for override in (judgements.find("strike", day), judgements.find("settlement", day)):
+        if override and not any(str(override) in flag.message for flag in sheet.flags):
+            sheet.flag("override_not_applied", f"the day's rules read no {override.kind}, and so not {override}")

@@ -22,3 +22,7 @@ def cell(value: object) -> str:
     if value is None:
         return ""
     return plain(value) if isinstance(value, float) else str(value)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

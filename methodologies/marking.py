@@ -19,13 +19,19 @@ class LastMark(NamedTuple):
 
 
 def mark_held_call(
-    rules: Rules, sheet: Worksheet, term: Term, call: Contract, last: LastMark, read: Callable[[], Mark]
+    rules: Rules,
+    marks: DayMarks,
+    sheet: Worksheet,
+    term: Term,
+    call: Contract,
+    last: LastMark,
+    read: Callable[[], Mark],
 ) -> LastMark:
-    """The mark that `read` finds, or under `missing_quotes: carry` the last one."""
+    """The mark that `read` finds, or the last one on a suspended day or under `missing_quotes: carry`."""
     try:
         mark = read()
     except MissingInput as missing:
-        if rules.missing_quotes != "carry":
+        if rules.missing_quotes != "carry" and not marks.judgements.is_suspended(marks.day):
             raise
         carried = f"the mark of {last.quoted_on}, {plain(last.value)}, is carried for {call}"
         sheet.flag("carried_quote", f"{missing.what}; {carried}")

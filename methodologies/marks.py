@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from methodologies.formatting import plain
 from methodologies.inputs import Feed, MissingInput, Stop, quotes_feed, series_feed, ticks_feed
+from methodologies.judgements import Judgements
 from methodologies.options import Contract
 from methodologies.requests import DailyField, FromTicks, QuoteField
 
@@ -48,12 +49,18 @@ class Mark(NamedTuple):
 class DayMarks:
     """All that a step sees of the market. It holds nothing observed after its day."""
 
-    def __init__(self, day: date, marks: Iterable[Mark]) -> None:
+    def __init__(self, day: date, marks: Iterable[Mark], judgements: Judgements) -> None:
+        self.day = day
+        self.judgements = judgements
         self._marks: dict[tuple[Contract | str, str, date], Mark] = {}
         for mark in marks:
             if mark.observed > day:
                 raise ValueError(f"a mark of {mark.observed} was offered to the step of {day}")
             self._marks[mark.contract or mark.symbol, mark.field, mark.observed] = mark
+
+    @property
+    def is_disrupted(self) -> bool:
+        return self.judgements.is_disrupted(self.day)
 
     def find(self, instrument: Contract | str, field: str, on: date) -> Mark | None:
         return self._marks.get((instrument, field, on))
@@ -62,16 +69,34 @@ class DayMarks:
         return [mark for (instrument, _, _), mark in self._marks.items() if instrument == symbol]
 
     def close(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
-        """One series can have two roles, of which only one may be carried."""
+        """One series can have two roles, of which only one may be carried. On a suspended day, any may be."""
+        carry = carry or self.judgements.is_suspended(on)
         if mark := self.find(symbol, field, on) or (self.find(symbol, f"carried_{field}", on) if carry else None):
             return mark
         if field == "prior_close":
-            raise MissingInput(f"no close of {symbol} just before {on}", series_feed(symbol), on - timedelta(days=1))
-        raise MissingInput(f"no {field} of {symbol} on {on}", series_feed(symbol), on)
+            what, remedy = f"no close of {symbol} just before {on}", "Load it with `rollbook load FILE` and run again."
+            raise MissingInput(what, series_feed(symbol), on - timedelta(days=1), remedy)
+        override = f"price {symbol} {on} CLOSE" + " --high HIGH --low LOW" * (field != "close")
+        raise MissingInput(f"no {field} of {symbol} on {on}", series_feed(symbol), on, override=override)
 
     def price(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
         """A value that must be above zero."""
         return _positive(self.close(symbol, on, carry=carry, field=field))
+
+    def settlement(self, symbol: str) -> Mark:
+        """What a call that expires today settles against. It is never carried."""
+        today = self.day
+        if (judged := self.judgements.find("settlement", today)) and judged.value:
+            value = Mark(today, today, symbol, None, None, None, "settlement", judged.value)
+            return value._replace(flag="overridden", detail=str(judged), load_id=judged.load_id)
+        try:
+            found = self.price(symbol, today)
+            if not found.field.startswith("carried"):
+                return found
+        except MissingInput as missing:
+            symbol = missing.feed.symbol
+        override = "settlement {ticker} {day} VALUE"
+        raise MissingInput(f"no close of {symbol} on {today}", series_feed(symbol), today, override=override)
 
     def dividend_points(self, symbol: str, on: date) -> Mark:
         if mark := self.find(symbol, "dividend", on):
@@ -87,14 +112,16 @@ class DayMarks:
         if mark := self.find(contract, field, on):
             return mark
         feed = quotes_feed(contract.root)
+        sides = "--settle PRICE" if field == "settle" else "--bid BID --ask ASK"
+        override = f"quote {contract.root} {contract.expiry} {plain(contract.strike)} {on} {sides}"
         if not self.find(contract, "quoted", on):
-            raise MissingInput(f"no closing quote of {contract} on {on}", feed, on)
+            raise MissingInput(f"no closing quote of {contract} on {on}", feed, on, override=override)
         fault = f"the closing quote of {contract} on {on} has {_LACKS[field]}"
-        raise MissingInput(fault, feed, on, "Load a file with that quote complete and run again.")
+        raise MissingInput(fault, feed, on, "Load a file with that quote complete and run again.", override)
 
     def wait_for_quotes(self, root: str, on: date) -> None:
         """A fall-back for something that the closing quotes lack must not stand in for a late file."""
-        if self.find(root, "quotes_not_arrived", on):
+        if self.find(root, "quotes_not_arrived", on) and not self.judgements.is_disrupted(on):
             raise MissingInput(f"no closing quotes of {root} on {on} or later", quotes_feed(root), on)
 
     def from_ticks(self, request: FromTicks) -> Mark:
@@ -102,8 +129,15 @@ class DayMarks:
         is_series = isinstance(instrument, str)
         if mark := self.find(instrument, request.field, on):
             return _positive(mark) if is_series else mark
-        feed = Feed("option_ticks", instrument.root) if isinstance(instrument, Contract) else ticks_feed(instrument)
-        raise MissingInput(f"no ticks of {instrument} on {on} for its {request.field}", feed, on)
+        if isinstance(instrument, Contract):
+            feed = Feed("option_ticks", instrument.root)
+            override = (
+                f"quote {instrument.root} {instrument.expiry} {plain(instrument.strike)} {on} --bid BID --ask ASK"
+            )
+        else:
+            feed, override = ticks_feed(instrument), f"price {instrument} {on} VALUE"
+        what = f"no ticks of {instrument} on {on} for its {request.field}"
+        raise MissingInput(what, feed, on, override=f"{override} --at HH:MM")
 
     def has_calls(self, root: str, on: date) -> bool:
         """Whether the whole chain, not just the candidates, had any call on a searched date."""

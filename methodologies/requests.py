@@ -76,6 +76,8 @@ class Snap:
     strictly_before: bool = False
     # If given, there must be a tick from this time on.
     fresh_since: time | None = None
+    # The date of that moment where it was set, which in Asia may be the day after `on`.
+    local_day: date | None = None
 
     @property
     def field(self) -> str:

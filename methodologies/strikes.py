@@ -1,13 +1,15 @@
 """Choosing a call among those that a search found."""
 
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 
 from methodologies.formatting import plain
-from methodologies.inputs import MissingInput, quotes_feed
+from methodologies.inputs import MissingInput, Stop, quotes_feed
 from methodologies.marks import DayMarks
 from methodologies.options import Contract
 from methodologies.requests import CallSearch
+from methodologies.worksheet import Worksheet
 
 
 def exact(value: float) -> Fraction:
@@ -30,6 +32,27 @@ def nearest_expiry(search: CallSearch, marks: DayMarks) -> list[Contract]:
     return [call for call in calls if call.expiry == calls[0].expiry]
 
 
+def judged_search(search: CallSearch, marks: DayMarks) -> CallSearch | None:
+    """The search for the strike that an operator has set for the day's roll, if any."""
+    judged = marks.judgements.find("strike", marks.day)
+    return replace(search, target=judged.value, strike_multiple=None) if judged and judged.value else None
+
+
+def overridden_call(search: CallSearch, marks: DayMarks, sheet: Worksheet) -> Contract | None:
+    """The expiry is still the rulebook's, and the call must be listed like any other."""
+    judged = judged_search(search, marks)
+    if judged is None:
+        return None
+    calls, override = nearest_expiry(judged, marks), marks.judgements.find("strike", marks.day)
+    call = next((call for call in calls if call.strike == judged.target), None)
+    if call is None:
+        listed = " and ".join(map(str, search.listed_on))
+        fault = f"no {search.root} call of the due expiry with the strike {plain(judged.target)} is listed on {listed}"
+        raise Stop(f"{fault}. Withdraw or replace {override}")
+    sheet.flag("overridden", f"{call} is sold under {override}")
+    return call
+
+
 def lowest_at_or_above(search: CallSearch, marks: DayMarks) -> Contract:
     calls = nearest_expiry(search, marks)
     if call := next((call for call in calls if call.strike >= search.target), None):
@@ -42,11 +65,13 @@ def lowest_at_or_above(search: CallSearch, marks: DayMarks) -> Contract:
             f"no {root} {calls[0].expiry} call {listed} has a strike at or above {plain(search.target)}; "
             f"the highest is {plain(calls[-1].strike)}"
         )
+        override = f"strike {{ticker}} {{day}} {plain(calls[-1].strike)}"
     else:
         or_later = " or later" * (search.latest_expiry == date.max)
         fault = f"no {root} call {listed} expires on {search.earliest_expiry}{or_later}"
+        override = f"quote {root} {search.earliest_expiry} STRIKE {dates[-1]} --bid BID --ask ASK"
     remedy = f"If the loaded chain is incomplete, load all of {root}'s with `rollbook load FILE` and run again."
-    raise MissingInput(fault, quotes_feed(root), dates[-1], remedy)
+    raise MissingInput(fault, quotes_feed(root), dates[-1], remedy, override)
 
 
 def closest(search: CallSearch, target: Fraction, marks: DayMarks) -> Contract | None:

@@ -15,6 +15,10 @@ def _clock(value: object) -> object:
     raise ValueError("must be a New York time, written as HH:MM or HH:MM:SS")
 
 
+def clock(text: str) -> time:
+    return time.fromisoformat(str(_clock(text)))
+
+
 Clock = Annotated[time, BeforeValidator(_clock)]
 
 
@@ -62,12 +66,12 @@ class SessionWindows(Keys):
         return self.early_close if day.calendar.closes_early(day.date) else self.regular
 
 
-def instant(day: date, clock: time) -> datetime:
-    return datetime.combine(day, clock, NEW_YORK)
+def instant(day: date, at: time) -> datetime:
+    return datetime.combine(day, at, NEW_YORK)
 
 
-def later(clock: time, seconds: int) -> time:
-    return (instant(date(2000, 1, 3), clock) + timedelta(seconds=seconds)).time()
+def later(at: time, seconds: int) -> time:
+    return (instant(date(2000, 1, 3), at) + timedelta(seconds=seconds)).time()
 
 
 def _seconds(start: time, end: time) -> int:

@@ -89,7 +89,7 @@ class Worksheet:
         for part in mark.parts:
             self.input(Term(f"{part.symbol} {part.field} {part.observed}", f"source of {mark.symbol}", "derived"), part)
         if mark.flag:
-            self.flag(mark.flag, f"{mark.instrument} on {mark.observed}: {mark.detail}")
+            self.flag_mark(mark)
         return self._enter(Entry(term, "input", mark.value, mark.detail, mark))
 
     def previous(self, term: Term, value: float, detail: str | None = None) -> float:
@@ -106,6 +106,10 @@ class Worksheet:
     def flag(self, code: str, message: str) -> None:
         if Flag(code, message) not in self.flags:
             self.flags.append(Flag(code, message))
+
+    def flag_mark(self, mark: Mark) -> None:
+        for code in mark.flag.split(";") if mark.flag else ():
+            self.flag(code, f"{mark.instrument} on {mark.observed}: {mark.detail}")
 
     def trade(self, instrument: Contract | str, units: float, price: float) -> None:
         if units:

@@ -1,9 +1,16 @@
 """Replacing a file so that a reader sees all of the old one or all of the new one."""
 
+import glob
 import os
 from pathlib import Path
 
 from methodologies.errors import DataError
+
+
+def remove_drafts(path: Path) -> None:
+    """Those that a killed process left. The caller must be the file's only writer."""
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.*.tmp"):
+        draft.unlink(missing_ok=True)
 
 
 def replace_file(path: Path, content: bytes) -> None:

@@ -11,6 +11,7 @@ from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
 from warehouse.database import Warehouse
 from warehouse.inventory import is_simulated
+from warehouse.ledger import read_ledger
 
 DAGSTER_SETTINGS = """\
 telemetry:
@@ -33,6 +34,8 @@ class Home:
         self.inbox = self.path / "inbox"
         self.definitions = self.path / "definitions"
         self.published = self.path / "published"
+        self.loaded = self.path / "loaded"
+        self.refused = self.path / "refused"
         self.dagster = self.path / "dagster"
         self.locks = self.path / "locks"
         try:
@@ -49,16 +52,18 @@ class Home:
             return is_simulated(connection)
 
     def catalog(self) -> Catalog:
-        """The shipped definitions and this home's, read anew."""
-        return build_catalog(_definition_files(self.definitions.iterdir()), shipped_catalog())
+        """The shipped definitions and this home's, read anew, with the judgements that stand."""
+        with self.warehouse.reading() as connection:
+            judgements = read_ledger(connection).standing
+        return build_catalog(definition_files(self.definitions.iterdir()), shipped_catalog(), judgements)
 
 
 @cache
 def shipped_catalog() -> Catalog:
-    return build_catalog(_definition_files((files("methodologies") / "definitions").iterdir()))
+    return build_catalog(definition_files((files("methodologies") / "definitions").iterdir()))
 
 
-def _definition_files(paths: Iterable[Traversable]) -> dict[str, bytes | OSError]:
+def definition_files(paths: Iterable[Traversable]) -> dict[str, bytes | OSError]:
     contents: dict[str, bytes | OSError] = {}
     for path in paths:
         if path.name.lower().endswith((".yaml", ".yml")) and not path.name.startswith("."):

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -62,13 +62,22 @@ class Index:
                 is_optional[feed] = is_optional.get(feed, True) and (feed.optional or period > 0)
         return sorted(replace(feed, optional=optional) for feed, optional in is_optional.items())
 
+    @property
+    def holds_options(self) -> bool:
+        return any(feed.table == "option_quotes" for feed in self.feeds)
+
+    @cached_property
+    def as_stored(self) -> str:
+        """Its rules, as a version keeps them."""
+        judgements = [each.load_id for each in self.definition.judgements.standing]
+        return json.dumps(self.definition.as_json() | {"judgements": judgements})
+
     @cached_property
     def fingerprint(self) -> str:
         """Changes with anything but market data and other indices' levels that could change a level."""
-        names = {name for rules in self.definition.periods() for name in rules.calendar_names()}
-        calendars = {name: self.definition.calendar(name).digest for name in names}
+        calendars = {name: self.definition.calendar(name).digest for name in self.definition.calendar_names()}
         upstream = {ticker: each.calendar.digest for ticker, each in self.upstream.items()}
-        basis = json.dumps([self.definition.as_json(), self.family.revision, calendars, upstream], sort_keys=True)
+        basis = json.dumps([self.as_stored, self.family.revision, calendars, upstream], sort_keys=True)
         return hashlib.sha256(basis.encode()).hexdigest()
 
     def loaded_spans(self) -> dict[Feed, Span]:
@@ -81,7 +90,7 @@ class Index:
         }
 
     @contextmanager
-    def exclusively(self) -> Iterator[None]:
+    def exclusively(self, patience: float | None = None) -> Iterator[None]:
         """An index has one writer at a time. The system frees the lock if its holder dies."""
         lock = FileLock(self.home.locks / f"{self.ticker}.lock")
         holder = self.home.locks / f"{self.ticker}.pid"
@@ -92,9 +101,10 @@ class Index:
             except Timeout:
                 raise Busy(f"another run (PID {holder.read_text() if holder.exists() else '?'})") from None
 
-        wait_for(self.ticker, acquire)
+        wait_for(self.ticker, acquire, patience)
         try:
-            holder.write_text(str(os.getpid()))
+            with suppress(OSError):  # a full disk must not stop `status`
+                holder.write_text(str(os.getpid()))
             yield
         finally:
             lock.release()

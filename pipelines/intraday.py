@@ -2,16 +2,16 @@
 
 from datetime import date
 
-from methodologies.derived import DerivingMarks
 from methodologies.errors import DataError, UsageError
 from methodologies.families import FAMILIES
 from methodologies.family import IntradayLevel
 from methodologies.inputs import Stop
 from pipelines.explanation import is_out_of_date, no_level
 from pipelines.index import Index
+from pipelines.stages.gathering import fetch
 from pipelines.stages.levels import stored_marks, stored_state
-from pipelines.stages.marks import fetch
-from warehouse import inventory, results
+from warehouse import results
+from warehouse.ledger import read_ledger
 from warehouse.marks.reader import Reader
 
 
@@ -22,6 +22,8 @@ def intraday_levels(index: Index, on: date) -> list[IntradayLevel]:
         raise UsageError(f"{index.ticker}'s rulebook has no intraday levels. These families do: {families}.")
     if on == index.rules.base_date:
         raise UsageError(f"{index.ticker} starts at the close of {on}, so that day has no intraday levels.")
+    if definition.judgements.is_disrupted(on):
+        raise UsageError(f"{on} is a disrupted day of {index.ticker}, so it has no intraday levels.")
     with index.home.warehouse.reading() as connection:
         has_level = results.version_of_level(connection, index.ticker, on)
     if not has_level:
@@ -34,8 +36,8 @@ def intraday_levels(index: Index, on: date) -> list[IntradayLevel]:
         with index.home.warehouse.reading() as connection:
             before, after = (stored_state(connection, index, each) for each in (day.previous, on))
             requests = ((on, request) for request in replay.requests(definition, day, before, after))
-            snaps = fetch(index, Reader(connection, inventory.newest_load(connection)), requests)
-            marks = DerivingMarks(on, [*stored_marks(connection, index, on), *snaps], definition.derived)
+            snaps = fetch(index, Reader(connection, read_ledger(connection)), requests)
+            marks = definition.view(on, [*stored_marks(connection, index, on), *snaps])
         return replay.levels(definition, day, before, after, marks)
     except Stop as cause:
         raise DataError(f"{index.ticker} cannot be replayed on {on}: {cause}") from None

@@ -1,10 +1,13 @@
-"""Finding the files that `load` was pointed at."""
+"""Finding the files that `load` was pointed at, and saying what became of one."""
 
 from collections.abc import Iterable
 from pathlib import Path
 
 from methodologies.errors import UsageError
+from methodologies.formatting import counted
+from warehouse.loads import AlreadyLoaded, Loaded
 
+_SYMBOLS_SHOWN = 8
 _DOCUMENT_SUFFIXES = {".md", ".pdf", ".html", ".yaml", ".yml"}
 
 
@@ -36,3 +39,21 @@ def _visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[P
         elif path.is_file() or not path.exists():  # a broken link is refused by name, not passed over
             files.append(path)
     return files
+
+
+def described(result: Loaded | AlreadyLoaded) -> str:
+    if isinstance(result, AlreadyLoaded):
+        return f"already loaded (load {result.load_id}); nothing changed."
+    symbols = [symbol["symbol"] for symbol in result.coverage]
+    more = f" and {len(symbols) - _SYMBOLS_SHOWN} more" if len(symbols) > _SYMBOLS_SHOWN else ""
+    rows = counted(sum(symbol["rows"] for symbol in result.coverage), "row")
+    first = min(symbol["first_date"] for symbol in result.coverage)
+    last = max(symbol["last_date"] for symbol in result.coverage)
+    lines = [
+        f"{rows} of {result.table} for {', '.join(symbols[:_SYMBOLS_SHOWN])}{more}, "
+        f"{first} to {last} (load {result.load_id}).",
+        *result.notes,
+    ]
+    if result.corrections:
+        lines.append(f"rows that change a stored value: {result.corrections:,}; the next run recalculates")
+    return "\n  ".join(lines)

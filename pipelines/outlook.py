@@ -9,6 +9,7 @@ from methodologies.expiries import LONGEST_CYCLE
 from methodologies.inputs import Feed, MissingInput
 from pipelines.index import Index, reach
 from pipelines.stages.advance import Outcome, preview
+from pipelines.stages.holds import Hold
 from pipelines.stages.levels import FutureDay, Stopped
 from pipelines.stages.updates import Update
 from warehouse import results
@@ -30,6 +31,8 @@ class Outlook:
     waiting: Stopped | None
     # The days that the run must cover, the failing one included.
     days: tuple[date, ...]
+    levels: Update
+    hold: Hold | None
 
 
 def look_ahead(index: Index, to: date | None = None, run: Callable[[Index, date], Outcome] = preview) -> Outlook:
@@ -54,7 +57,8 @@ def look_ahead(index: Index, to: date | None = None, run: Callable[[Index, date]
     if stop and not is_waiting and not isinstance(stop.cause, FutureDay):
         first, last = min(first, stop.day), max(stop.day, stored_last)
     days = index.calendar.between(max(first, base_date), last)
-    return Outlook(publication, last_level, None if is_waiting else stop, stop if is_waiting else None, days)
+    stopped, waiting = (None, stop) if is_waiting else (stop, None)
+    return Outlook(publication, last_level, stopped, waiting, days, outcome.updates["levels"], outcome.hold)
 
 
 def next_stop(index: Index, outlook: Outlook) -> Stopped | None:

@@ -1,13 +1,14 @@
 """The stored record of index days, as `explain` and Dagster show it."""
 
 import json
+import sys
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from methodologies.formatting import rounded
 from pipelines.index import Index
+from pipelines.stages.rows import published_level
 from warehouse import inventory, results
 from warehouse.database import Connection
 from warehouse.tables.model import Row, rows_of
@@ -18,13 +19,14 @@ from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, MARKS, ROLLS, TE
 class DayRecord:
     date: date
     level: float
-    published_level: str
+    # None on a suspended day.
+    published_level: str | None
     flags: list[Row]
     terms: list[Row]
     holdings: list[Row]
     rolls: list[Row]
     fixings: list[Row]
-    # The loads that the terms cite, by id.
+    # The files that the terms cite, by id.
     sources: dict[int, Row]
 
 
@@ -34,17 +36,18 @@ class MarksRecord:
     sources: dict[int, Row]
 
 
-def day_records(index: Index, first: date, last: date) -> dict[date, DayRecord]:
+def day_records(index: Index, first: date, last: date, version: int = sys.maxsize) -> dict[date, DayRecord]:
     with index.home.warehouse.reading() as connection:
         levels, holdings, rolls, fixings, terms = (
-            _by_day(connection, table, index, first, last) for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, TERMS)
+            _by_day(connection, table, index, first, last, version)
+            for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, TERMS)
         )
         sources = _sources(connection, terms)
     return {
         day: DayRecord(
             day,
             level["level"],
-            rounded(level["level"], index.rules.decimals),
+            published_level(level, index.rules.decimals),
             json.loads(level["flag_details"]),
             terms[day],
             holdings[day],
@@ -63,9 +66,11 @@ def marks_records(index: Index, first: date, last: date) -> dict[date, MarksReco
     return {day: MarksRecord(rows, sources[day]) for day, rows in marks.items()}
 
 
-def _by_day(connection: Connection, table: ResultTable, index: Index, first: date, last: date) -> dict[date, list[Row]]:
+def _by_day(
+    connection: Connection, table: ResultTable, index: Index, first: date, last: date, version: int = sys.maxsize
+) -> dict[date, list[Row]]:
     days = defaultdict(list)
-    for row in rows_of(results.read(connection, table, index.ticker, first, last)):
+    for row in rows_of(results.read(connection, table, index.ticker, first, last, version)):
         row.pop("position", None)
         days[row.pop("date")].append(row)
     return days
@@ -73,7 +78,8 @@ def _by_day(connection: Connection, table: ResultTable, index: Index, first: dat
 
 def _sources(connection: Connection, days: Mapping[date, list[Row]]) -> dict[date, dict[int, Row]]:
     loads = inventory.loads_by_id(connection, (row["load_id"] for rows in days.values() for row in rows))
+    files = {load_id: load for load_id, load in loads.items() if load["path"]}
     return {
-        day: {load_id: loads[load_id] for load_id in sorted({row["load_id"] for row in rows if row["load_id"]})}
+        day: {load_id: files[load_id] for load_id in sorted(files.keys() & {row["load_id"] for row in rows})}
         for day, rows in days.items()
     }

@@ -1,29 +1,71 @@
-"""Where each index stands."""
+"""Where each index stands, and which need someone's attention."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, time, timedelta
+from typing import Literal
 
+from methodologies.calendars import now
+from methodologies.errors import RollbookError
 from methodologies.inputs import MissingInput
+from methodologies.windows import instant
+from pipelines.failures import last_failure
 from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.index import Index, in_order
 from pipelines.outlook import Outlook, absent_inputs, look_ahead, next_stop
-from pipelines.records import day_records
+from pipelines.stages.files import digest_on_disk
+from pipelines.stages.rows import published_level
+from warehouse import results
+from warehouse.locks import GaveUp
+from warehouse.tables.model import rows_of
+from warehouse.tables.results import LEVELS
+
+State = Literal[
+    "not started", "ready", "running", "up to date",
+    "overdue", "out of date", "held", "stopped", "failed", "wrong definition",
+]  # fmt: skip
+
+_CALM: tuple[State, ...] = ("not started", "ready", "running", "up to date")
+_CLOSE = time(16)
+_SECONDS_TO_WAIT_FOR_A_RUN = 5
 
 
 @dataclass(frozen=True)
 class Status:
     ticker: str
-    state: str
-    waits_for: str
+    state: State
+    message: str
     last_published: date | None = None
     level: str | None = None
+    # The first day that should have been published by now.
+    overdue_since: date | None = None
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.state not in _CALM or self.overdue_since is not None
 
 
 def statuses(home: Home) -> list[Status]:
     catalog = home.catalog()
-    found = [_status(Index(home, definition)) for definition in catalog.definitions.values()]
+    found = [status_of(Index(home, definition)) for definition in catalog.definitions.values()]
     found += [Status(name, "wrong definition", str(error)) for name, error in catalog.broken.items()]
     return sorted(found, key=lambda status: status.ticker)
+
+
+def status_of(index: Index) -> Status:
+    try:
+        return _with_last_publication(index, Status(index.ticker, *_state(index)))
+    except RollbookError as error:
+        return Status(index.ticker, "failed", str(error))
+
+
+def last_due_day(index: Index) -> date | None:
+    """The latest day whose level should be out by now."""
+    hours = index.rules.overdue_after_hours
+    if hours is None:
+        return None
+    closed_by = now() - timedelta(hours=hours)
+    day = closed_by.date()
+    return index.calendar.back(day, 0) if instant(day, _CLOSE) <= closed_by else index.calendar.before(day)
 
 
 def waits_for(index: Index, outlook: Outlook) -> str:
@@ -37,23 +79,45 @@ def waits_for(index: Index, outlook: Outlook) -> str:
     return f"{stop.day}: {stop.cause}".removesuffix(".")
 
 
-def _status(index: Index) -> Status:
+def _state(index: Index) -> tuple[State, str]:
+    try:
+        for each in in_order([index]):
+            with each.exclusively(_SECONDS_TO_WAIT_FOR_A_RUN):
+                failure = last_failure(each)
+    except GaveUp:
+        return "running", "A run of it, or of an index that it is built on, is under way."
     if reason := absent_inputs(index):
-        return Status(index.ticker, "not started", f"Waits for its inputs: {reason}.")
+        return "not started", f"Waits for its inputs: {reason}."
+    if failure:
+        return "failed", f"Its last run failed: {failure} `rollbook run` tries again."
+
     outlook = look_ahead(index)
-    last = outlook.publication.previous_last_date
-    record = day_records(index, last, last).get(last) if last else None
-    return Status(index.ticker, *_state(index, outlook), last, record.published_level if record else None)
-
-
-def _state(index: Index, outlook: Outlook) -> tuple[str, str]:
-    publication, stop = outlook.publication, outlook.stopped
-    then = f" A run will stop on {stop.day}: {stop.cause}" if stop else ""
+    publication, stop, stored = outlook.publication, outlook.stopped, outlook.publication.stored
+    then = f" A run will stop on {stop.day}: {stop.explanation}" if stop else ""
+    if outlook.hold:
+        return "held", f"Waits for approval: {outlook.hold}{then}"
     if publication.replaces_from:
         since = f"inputs or rules have changed from {publication.replaces_from}"
         return "out of date", f"Waits for `rollbook run`: {since}.{then}"
+    if stored and stored.files not in (None, digest_on_disk(index.home, index.ticker)):
+        return "out of date", "Waits for `rollbook run`: its published files differ from the warehouse."
     if outlook.last_level != publication.previous_last_date:
         return "ready", f"Waits for `rollbook run`, which can reach {outlook.last_level}.{then}"
     if stop:
-        return "stopped", f"Stopped on {stop.day}: {stop.cause}"
+        return "stopped", f"Stopped on {stop.day}: {stop.explanation}"
     return "up to date", f"Waits for {waits_for(index, outlook)}."
+
+
+def _with_last_publication(index: Index, status: Status) -> Status:
+    with index.home.warehouse.reading() as connection:
+        publication = results.newest_version(connection, index.ticker, "published")
+        if publication is None or (last := publication.last_date) is None:
+            return status
+        (row,) = rows_of(results.read(connection, LEVELS, index.ticker, last, last, publication.source))
+    status = replace(status, last_published=last, level=published_level(row, publication.decimals))
+    if last >= (last_due_day(index) or date.min) or index.home.is_simulated():
+        return status
+    since = index.calendar.after(last)
+    if status.state in ("ready", "up to date"):
+        status = replace(status, state="overdue", message=f"The level of {since} is overdue. {status.message}")
+    return replace(status, overdue_since=since)

@@ -1,6 +1,7 @@
 """Opening the warehouse. DuckDB allows one writing process or several readers, so every use is brief."""
 
 import re
+import shutil
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,7 +23,17 @@ from warehouse.contracts import validated
 from warehouse.locks import Busy, wait_for
 from warehouse.tables.model import Row, Table, arrow_of
 
-__all__ = ["Connection", "Warehouse", "append", "insert", "query", "query_arrow", "release", "scratch_database"]
+__all__ = [
+    "Connection",
+    "Warehouse",
+    "append",
+    "insert",
+    "query",
+    "query_arrow",
+    "release",
+    "scratch_database",
+    "sealed_database",
+]
 
 Parameters = Sequence[object] | Mapping[str, object]
 
@@ -61,6 +72,18 @@ class Warehouse:
             connection.begin()
             yield connection
             connection.commit()
+
+    def copy_to(self, target: Path) -> None:
+        """One file with all that is committed. Writers wait only while the bytes are copied."""
+        journal, copied_journal = (path.with_name(f"{path.name}.wal") for path in (self.path, target))
+        with self.reading():
+            if has_journal := journal.exists():
+                shutil.copyfile(journal, copied_journal)
+            # Last, because closing a file gives up this process's lock on it.
+            shutil.copyfile(self.path, target)
+        if has_journal:
+            with self._open(target, read_only=False) as connection:
+                connection.execute("CHECKPOINT")
 
     def _create(self) -> None:
         """Built aside and renamed, so that nobody finds a warehouse without its tables."""
@@ -119,6 +142,15 @@ def scratch_database(folder: Path) -> Iterator[Connection]:
     config = {**_CONFIG, "temp_directory": str(folder / "spill"), "memory_limit": _SCRATCH_MEMORY}
     with duckdb.connect(config=config) as connection:
         yield _prepared(connection)
+
+
+@contextmanager
+def sealed_database(path: Path) -> Iterator[Connection]:
+    """For a user's own SQL on a copy of the warehouse: it can write nothing, and reach no other file."""
+    with duckdb.connect(path, read_only=True, config=dict(_CONFIG)) as connection:
+        connection.execute("SET TimeZone = 'America/New_York'; SET enable_progress_bar = false")
+        connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+        yield connection
 
 
 def query(connection: Connection, sql: str, parameters: Parameters = ()) -> list[Row]:

@@ -1,36 +1,51 @@
-"""A table's current rows as CSV."""
+"""A table's rows as CSV, as they stand or as they stood."""
 
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from methodologies.errors import UsageError, suggestion
 from warehouse.database import Warehouse
-from warehouse.tables.ledger import LOADS, TICKER, VERSION
+from warehouse.ledger import END_OF_TIME, Ledger, read_ledger
+from warehouse.schema import standing_raw_rows, standing_rows
+from warehouse.tables.ledger import JUDGEMENTS, LOADS, TICKER, VERSION, VERSIONS
 from warehouse.tables.model import Column, Type, quoted
 from warehouse.tables.raw import RAW_TABLES
 from warehouse.tables.results import RESULT_TABLES
 
-EXPORTABLE = (*RAW_TABLES, LOADS.name, *RESULT_TABLES)
+_LEDGER = {table.name: table for table in (LOADS, JUDGEMENTS, VERSIONS)}
+EXPORTABLE = (*RAW_TABLES, *_LEDGER, *RESULT_TABLES)
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _INTERNAL_COLUMNS = ("position", "state")
+_TYPED_BY_USERS = ("made_by", "reason")
 
 
-def export(warehouse: Warehouse, name: str, target: Path) -> None:
+def export(warehouse: Warehouse, name: str, target: Path, as_of: datetime = END_OF_TIME) -> None:
     """Goes to a file, so that a slow reader of the output does not hold the warehouse."""
-    columns, order = _shape(name)
-    texts = ", ".join(f"{_as_text(column)} AS {column.sql}" for column in columns)
-    by = ", ".join(f"{name}.{quoted([each])}" for each in order)
     with warehouse.reading() as connection:
-        connection.sql(f"SELECT {texts} FROM {name} ORDER BY {by}").write_csv(str(target), header=True)
+        rows, columns, order = _shape(name, read_ledger(connection, as_of=as_of), as_of)
+        texts = ", ".join(f"{_as_text(column)} AS {column.sql}" for column in columns)
+        by = ", ".join(f"found.{quoted([each])}" for each in order)
+        connection.sql(f"SELECT {texts} FROM ({rows}) AS found ORDER BY {by}").write_csv(str(target), header=True)
 
 
-def _shape(name: str) -> tuple[list[Column], tuple[str, ...]]:
+def inert(text: str) -> str:
+    """SQL for a text that no spreadsheet takes for a formula."""
+    is_formula = rf"regexp_matches({text}, '^[=+@\t\r-]') AND TRY_CAST({text} AS DOUBLE) IS NULL"
+    return f"if({is_formula}, chr(39) || {text}, {text})"
+
+
+def _shape(name: str, ledger: Ledger, as_of: datetime) -> tuple[str, list[Column], tuple[str, ...]]:
+    written = f"epoch_us(created_at) <= {(as_of - _EPOCH) // timedelta(microseconds=1)}"
     if raw := RAW_TABLES.get(name):
-        return raw.native, ("time", "load_id", "line") if raw.is_ticks else raw.key
+        rows = standing_raw_rows(raw, ledger.visible, ledger.ranking)
+        return rows, raw.native, ("time", "load_id", "line") if raw.is_ticks else raw.key
     if result := RESULT_TABLES.get(name):
         columns = [column for column in result.columns if column.name not in _INTERNAL_COLUMNS]
-        return [TICKER, *columns, VERSION], ("ticker", *result.key)
-    if name == LOADS.name:
-        return list(LOADS.columns), LOADS.key
+        return standing_rows(result, written), [TICKER, *columns, VERSION], ("ticker", *result.key)
+    if table := _LEDGER.get(name):
+        condition = written if table is VERSIONS else f"load_id <= {ledger.newest}"
+        return f"SELECT * FROM {name} WHERE {condition}", list(table.columns), table.key
     raise UsageError(f"There is no table {name!r}. {suggestion(name, EXPORTABLE)}")
 
 
@@ -41,4 +56,6 @@ def _as_text(column: Column) -> str:
         clock = f"timezone('America/New_York', {column.sql})"
         hours = f"(epoch_us({clock}) - epoch_us({column.sql})) // 3600000000"
         return f"replace(strftime({clock}, '%Y-%m-%dT%H:%M:%S.%f'), '.000000', '') || printf('%+03d:00', {hours})"
+    if column.name in _TYPED_BY_USERS:
+        return inert(column.sql)
     return f"nullif({column.sql}, '')" if column.type is Type.TEXT else column.sql

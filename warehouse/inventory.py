@@ -1,16 +1,18 @@
-"""What the raw tables hold, answered from the ledger without reading them."""
+"""What the raw tables hold, answered where possible from the ledger alone."""
 
-import sys
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import pandas as pd
 
 from methodologies.inputs import Feed
 from warehouse.database import Connection, query, query_arrow
+from warehouse.schema import WITHDRAWALS
 from warehouse.tables.model import Row
 from warehouse.tables.raw import RawTable
+
+_COVERAGE = f"coverage LEFT JOIN ({WITHDRAWALS}) ON withdrawn = load_id"
 
 
 class Span(NamedTuple):
@@ -26,17 +28,33 @@ def is_simulated(connection: Connection) -> bool:
     return bool(query(connection, "SELECT 1 FROM settings WHERE name = 'simulated'"))
 
 
-def spans(
-    connection: Connection, feeds: Iterable[Feed], after_load: int = 0, up_to_load: int = sys.maxsize
-) -> dict[Feed, Span]:
-    """The first and last date of each feed that has any rows in the given loads."""
+def spans(connection: Connection, feeds: Iterable[Feed]) -> dict[Feed, Span]:
+    """The first and last date of each feed that has any rows."""
     rows = connection.execute(
-        "SELECT raw_table, symbol, min(first_date), max(last_date) FROM coverage "
-        "WHERE load_id > ? AND load_id <= ? GROUP BY ALL",
-        [after_load, up_to_load],
+        f"SELECT raw_table, symbol, min(first_date), max(last_date) FROM {_COVERAGE} "
+        "WHERE withdrawal IS NULL GROUP BY ALL"
     ).fetchall()
     loaded = {(table, symbol): Span(first, last) for table, symbol, first, last in rows}
     return {feed: loaded[feed.table, feed.symbol] for feed in feeds if (feed.table, feed.symbol) in loaded}
+
+
+def first_day_touched(connection: Connection, feeds: Iterable[Feed], seen_load: int) -> date:
+    """The first day whose marks the later loads and withdrawals could change, or date.max."""
+    rows = connection.execute(
+        f"""
+        SELECT raw_table, symbol,
+               min(first_date) FILTER (load_id > $seen OR withdrawal > $seen) AS changed,
+               max(last_date) FILTER (load_id <= $seen AND withdrawal IS NULL AND judgements.kind IS NULL) AS steady
+        FROM {_COVERAGE} LEFT JOIN judgements USING (load_id) GROUP BY ALL HAVING changed IS NOT NULL
+        """,
+        {"seen": seen_load},
+    ).fetchall()
+    # A later row also shows that the gap before it is no late file, and a first row that the feed exists.
+    touched = {
+        Feed(table, symbol): min(changed, steady + timedelta(days=1)) if steady else date.min
+        for table, symbol, changed, steady in rows
+    }
+    return min((touched[feed] for feed in feeds if feed in touched), default=date.max)
 
 
 def last_loaded_day(connection: Connection) -> date | None:
@@ -52,7 +70,10 @@ def loads_by_id(connection: Connection, load_ids: Iterable[int | None]) -> dict[
 
 def table_loads(connection: Connection, table: RawTable) -> list[Row]:
     """Each load's part in one raw table, by symbol, oldest load first."""
-    sql = "SELECT coverage.*, path FROM coverage JOIN loads USING (load_id) WHERE raw_table = ? ORDER BY 1, 3"
+    sql = f"""
+        SELECT coverage.*, path FROM {_COVERAGE} JOIN loads USING (load_id)
+        WHERE raw_table = ? AND withdrawal IS NULL AND path <> '' ORDER BY 1, 3
+    """
     return query(connection, sql, [table.name])
 
 
@@ -61,3 +82,12 @@ def newest_rows(connection: Connection, table: RawTable, limit: int) -> pd.DataF
     newest = "SELECT max(load_id) FROM coverage WHERE raw_table = ?"
     sql = f"SELECT * FROM {table.stored.name} WHERE load_id = ({newest}) LIMIT ?"
     return table.frame_of(query_arrow(connection, sql, [table.name, limit]))
+
+
+def call_strikes(connection: Connection, root: str, first: date, last: date) -> dict[date, list[float]]:
+    """Of each day's closing quotes."""
+    sql = """
+        SELECT date, list(DISTINCT strike) FROM option_quotes
+        WHERE root = ? AND "right" = 'C' AND date BETWEEN ? AND ? GROUP BY date
+    """
+    return dict(connection.execute(sql, [root, first, last]).fetchall())

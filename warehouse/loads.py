@@ -13,6 +13,7 @@ import duckdb
 from methodologies.errors import UsageError
 from warehouse.database import Connection, Warehouse, append, query, release
 from warehouse.inventory import is_simulated, newest_load
+from warehouse.ledger import read_ledger
 from warehouse.readers.files import Refusal, sha256
 from warehouse.readers.staging import StagedFile, stage_file
 from warehouse.tables.ledger import COVERAGE, LOADS
@@ -40,9 +41,10 @@ def load_file(
     options: Mapping[str, str],
     *,
     simulated: bool = False,
+    kept_as: Path | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Loaded | AlreadyLoaded:
-    """Store all of the file or none of it. Raises Refusal."""
+    """Store all of the file or none of it. `kept_as` is where it will lie afterwards. Raises Refusal."""
     try:
         before, digest = _signature(path), sha256(path)
         with warehouse.reading() as connection:
@@ -56,7 +58,7 @@ def load_file(
             with warehouse.writing() as connection:
                 # Another process may have got there first.
                 _check_kind_of_home(connection, simulated)
-                return _earlier_load(connection, digest, options) or _store(connection, path, digest, staged)
+                return _earlier_load(connection, digest, options) or _store(connection, kept_as or path, digest, staged)
     except OSError as error:
         raise Refusal(f"it cannot be read: {error.strerror or error}.") from None
     except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
@@ -74,7 +76,8 @@ def _signature(path: Path) -> tuple[int, int, int]:
 
 
 def _earlier_load(connection: Connection, digest: str, options: Mapping[str, str]) -> AlreadyLoaded | None:
-    for load in query(connection, "SELECT * FROM loads WHERE sha256 = ? ORDER BY load_id", [digest]):
+    sql = f"SELECT * FROM loads WHERE sha256 = ? AND {read_ledger(connection).visible} ORDER BY load_id"
+    for load in query(connection, sql, [digest]):
         if json.loads(load["options"]).items() <= options.items():
             return AlreadyLoaded(load["load_id"])
     return None
@@ -82,7 +85,8 @@ def _earlier_load(connection: Connection, digest: str, options: Mapping[str, str
 
 def _store(connection: Connection, path: Path, digest: str, staged: StagedFile) -> Loaded:
     load_id, table = newest_load(connection) + 1, staged.table
-    corrections = _corrections(connection, staged)
+    corrections, overridden = _corrections(connection, staged)
+    notes = [f"rows that stay behind an override until that is withdrawn: {overridden:,}"] * bool(overridden)
     connection.execute(
         f"INSERT INTO {table.stored.name} BY NAME "
         "SELECT *, $load_id AS load_id FROM read_parquet($file, hive_partitioning = false)",
@@ -100,10 +104,11 @@ def _store(connection: Connection, path: Path, digest: str, staged: StagedFile) 
     }
     append(connection, LOADS, [load])
     append(connection, COVERAGE, [{**row, "load_id": load_id, "raw_table": table.name} for row in staged.coverage])
-    return Loaded(load_id, table.name, staged.coverage, corrections, staged.notes)
+    return Loaded(load_id, table.name, staged.coverage, corrections, staged.notes + notes)
 
 
-def _corrections(connection: Connection, staged: StagedFile) -> int:
+def _corrections(connection: Connection, staged: StagedFile) -> tuple[int, int]:
+    """How many rows change a stored value, and how many would but for an override."""
     table = staged.table
     overlap = {
         "symbols": [symbol["symbol"] for symbol in staged.coverage],
@@ -116,10 +121,13 @@ def _corrections(connection: Connection, staged: StagedFile) -> int:
             SELECT * FROM {table.name}
             WHERE date BETWEEN $first AND $last AND list_contains($symbols, {table.symbol_column})
         )
-        SELECT count(*) AS n
+        SELECT count(*) FILTER (NOT is_overridden) AS corrections, count(*) FILTER (is_overridden) AS overridden
         FROM (
-            SELECT * FROM read_parquet($file, hive_partitioning = false) SEMI JOIN stored USING ({quoted(table.key)})
+            SELECT * FROM read_parquet($file, hive_partitioning = false) JOIN (
+                SELECT DISTINCT {quoted(table.key)}, {read_ledger(connection).is_override} AS is_overridden FROM stored
+            ) USING ({quoted(table.key)})
         ) AS new
         ANTI JOIN stored AS old ON {same_row}
     """
-    return int(query(connection, sql, {**overlap, "file": str(staged.parquet)})[0]["n"])
+    (counts,) = query(connection, sql, {**overlap, "file": str(staged.parquet)})
+    return counts["corrections"], counts["overridden"]

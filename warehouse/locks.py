@@ -23,31 +23,37 @@ class Busy(Exception):
     """Its message names the holder."""
 
 
-def wait_for(what: str, attempt: Callable[[], T]) -> T:
-    """Repeat `attempt` while it raises Busy, up to the time limit."""
-    limit, started, told = _timeout(), time.monotonic(), False
+class GaveUp(DataError):
+    pass
+
+
+def wait_for(what: str, attempt: Callable[[], T], patience: float | None = None) -> T:
+    """Repeat `attempt` while it raises Busy, up to the time limit, or for `patience` seconds."""
+    limit = seconds(TIMEOUT_VARIABLE, _DEFAULT_TIMEOUT_SECONDS) if patience is None else patience
+    started, told = time.monotonic(), False
     while True:
         try:
             return attempt()
         except Busy as holder:
             waited = time.monotonic() - started
             if waited >= limit:
-                raise DataError(
+                raise GaveUp(
                     f"Gave up after {limit:g} s: {what} is in use by {holder}. Let it finish or close it, "
                     f"then try again. {TIMEOUT_VARIABLE} sets the wait in seconds."
                 ) from None
-            if waited >= _QUIET_SECONDS and not told:
+            if waited >= _QUIET_SECONDS and not told and patience is None:
                 _log.warning("Waiting up to %g s for %s, which is in use by %s.", limit, what, holder)
                 told = True
         time.sleep(_RETRY_SECONDS)
 
 
-def _timeout() -> float:
-    text = os.environ.get(TIMEOUT_VARIABLE) or str(_DEFAULT_TIMEOUT_SECONDS)
+def seconds(variable: str, default: float) -> float:
+    """A time from the environment."""
+    text = os.environ.get(variable) or str(default)
     try:
-        seconds = float(text)
+        value = float(text)
     except ValueError:
-        seconds = math.nan
-    if not seconds >= 0:
-        raise UsageError(f"{TIMEOUT_VARIABLE} must be a number of seconds, not {text!r}.")
-    return seconds
+        value = math.nan
+    if not value >= 0:
+        raise UsageError(f"{variable} must be a number of seconds, not {text!r}.")
+    return value

@@ -19,8 +19,22 @@ def _to_format_2(connection: DuckDBPyConnection) -> None:
     """)
 
 
+def _to_format_3(connection: DuckDBPyConnection) -> None:
+    connection.execute("""
+        ALTER TABLE versions ADD COLUMN held_from DATE;
+        CREATE TABLE judgements (
+            load_id BIGINT NOT NULL, kind VARCHAR NOT NULL, subject VARCHAR NOT NULL, date DATE, value DOUBLE,
+            detail VARCHAR, made_by VARCHAR NOT NULL, reason VARCHAR NOT NULL, made_at TIMESTAMPTZ NOT NULL
+        );
+        CREATE TABLE restatements_history (
+            ticker VARCHAR NOT NULL, restatement BIGINT NOT NULL, date DATE NOT NULL, old_level VARCHAR,
+            new_level VARCHAR, difference_bp DOUBLE, cause VARCHAR NOT NULL, version BIGINT NOT NULL
+        );
+    """)
+
+
 # MIGRATIONS[n] takes format n + 1 to format n + 2. Write each as literal SQL: the declarations move on.
-MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2]
+MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2, _to_format_3]
 
 
 def format_version() -> int:

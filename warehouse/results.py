@@ -14,10 +14,13 @@ import pandas as pd
 from methodologies.options import Contract
 from warehouse.contracts import validated
 from warehouse.database import Connection, append, insert, query, query_arrow, release
+from warehouse.ledger import END_OF_TIME
 from warehouse.schema import standing_rows
 from warehouse.tables.ledger import VERSIONS
-from warehouse.tables.model import Row, quoted
-from warehouse.tables.results import ResultTable
+from warehouse.tables.model import quoted
+from warehouse.tables.results import LEVELS, ResultTable
+
+_UP_TO_VERSION = "ticker = $ticker AND version <= $version"
 
 
 @dataclass(frozen=True)
@@ -34,20 +37,60 @@ class Version:
     definition: str
     upstream: str | None = None
     files: str | None = None
+    held_from: date | None = None
+    # Set when it is written.
+    created_at: datetime | None = None
+    release: str | None = None
 
     @property
     def decimals(self) -> int:
         return int(json.loads(self.definition)["decimals"])
 
 
-def newest_version(connection: Connection, ticker: str, stage: str) -> Version | None:
+def newest_version(
+    connection: Connection, ticker: str, stage: str, up_to: int = sys.maxsize, as_of: datetime = END_OF_TIME
+) -> Version | None:
     rows = query(
         connection,
-        "SELECT * EXCLUDE (created_at, release) FROM versions "
-        "WHERE ticker = ? AND stage = ? ORDER BY version DESC LIMIT 1",
-        [ticker, stage],
+        "SELECT * FROM versions WHERE ticker = ? AND stage = ? AND version <= ? AND created_at <= ? "
+        "ORDER BY version DESC LIMIT 1",
+        [ticker, stage, up_to, as_of],
     )
     return Version(**rows[0]) if rows else None
+
+
+def source_of(connection: Connection, version: Version) -> Version:
+    """The levels that a publication was made from, or the marks that levels were."""
+    stage = {"published": "levels", "levels": "marks"}[version.stage]
+    source = newest_version(connection, version.ticker, stage, version.source)
+    assert source, "a version is written after its source"
+    return source
+
+
+def since_unheld(connection: Connection, levels: Version) -> list[Version]:
+    """The last version that was calculated with no change held, and then those up to `levels`."""
+    chain = [levels]
+    while chain[0].held_from and (earlier := newest_version(connection, levels.ticker, "levels", chain[0].version - 1)):
+        chain.insert(0, earlier)
+    return chain
+
+
+def newest_numbers(connection: Connection) -> dict[tuple[str, str], int]:
+    """By ticker and stage."""
+    rows = connection.execute("SELECT ticker, stage, max(version) FROM versions GROUP BY ALL ORDER BY ALL").fetchall()
+    return {(ticker, stage): version for ticker, stage, version in rows}
+
+
+def furthest_publication(connection: Connection, ticker: str) -> date | None:
+    sql = "SELECT max(last_date) AS day FROM versions WHERE ticker = ? AND stage = 'published'"
+    day: date | None = query(connection, sql, [ticker])[0]["day"]
+    return day
+
+
+def restating_versions(connection: Connection, ticker: str) -> list[int]:
+    """The publications that changed an earlier one's levels, oldest first."""
+    sql = "SELECT DISTINCT version FROM restatements_history WHERE ticker = ? ORDER BY version"
+    return [row["version"] for row in query(connection, sql, [ticker])]
 
 
 def first_replaced(connection: Connection, ticker: str, stage: str, after_version: int) -> date | None:
@@ -61,12 +104,11 @@ def has_ever_rolled(connection: Connection, ticker: str) -> bool:
     return bool(query(connection, "SELECT 1 FROM rolls_history WHERE ticker = ? LIMIT 1", [ticker]))
 
 
-def version_of_level(connection: Connection, ticker: str, day: date) -> Row | None:
-    sql = """
-        SELECT versions.* FROM levels JOIN versions USING (ticker, version)
-        WHERE ticker = ? AND date = ? AND stage = 'levels'
-    """
-    return next(iter(query(connection, sql, [ticker, day])), None)
+def version_of_level(connection: Connection, ticker: str, day: date, version: int = sys.maxsize) -> Version | None:
+    """The write that stored the day's level, as things stood after `version`."""
+    sql = f"{standing_rows(LEVELS, _UP_TO_VERSION)} AND history.ticker = $ticker AND date = $day"
+    rows = query(connection, sql, {"ticker": ticker, "version": version, "day": day})
+    return newest_version(connection, ticker, LEVELS.stage, rows[0]["version"]) if rows else None
 
 
 def read(
@@ -79,7 +121,7 @@ def read(
 ) -> pd.DataFrame:
     """The rows from `first` to `last`, as they stood after `version` or as they stand now."""
     sql = f"""
-        {standing_rows(table, "ticker = $ticker AND version <= $version")}
+        {standing_rows(table, _UP_TO_VERSION)}
         AND history.ticker = $ticker AND date BETWEEN $first AND $last ORDER BY {quoted(table.key)}
     """
     frame = table.frame_of(

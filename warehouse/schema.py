@@ -10,6 +10,10 @@ from warehouse.tables.model import Table, quoted
 from warehouse.tables.raw import RAW_TABLES, RawTable
 from warehouse.tables.results import RESULT_TABLES, ResultTable
 
+WITHDRAWALS = """
+    SELECT TRY_CAST(subject AS BIGINT) AS withdrawn, load_id AS withdrawal FROM judgements WHERE kind = 'withdrawal'
+"""
+
 
 def tables() -> Iterator[str]:
     yield from map(_create_table, LEDGER_TABLES.values())
@@ -28,13 +32,24 @@ def _create_table(table: Table) -> str:
 
 
 def _newest_load_view(table: RawTable) -> str:
+    visible = f"load_id NOT IN (SELECT withdrawn FROM ({WITHDRAWALS}))"
+    rows = standing_raw_rows(table, visible, precedence("load_id IN (SELECT load_id FROM judgements)"))
+    return f"CREATE OR REPLACE VIEW {table.name} AS {rows}"
+
+
+def standing_raw_rows(table: RawTable, visible: str, ranking: str) -> str:
+    """Of the loads that meet the condition `visible`, the rows that rank highest for their key."""
     # With `date` in the partition, a filter on it reaches the scan.
     key = dict.fromkeys(("date", *table.key))
     return f"""
-        CREATE OR REPLACE VIEW {table.name} AS
-        SELECT * FROM {table.stored.name}
-        QUALIFY load_id = max(load_id) OVER (PARTITION BY {quoted(key)})
+        SELECT * EXCLUDE (ranking) FROM (SELECT *, {ranking} AS ranking FROM {table.stored.name} WHERE {visible})
+        QUALIFY ranking = max(ranking) OVER (PARTITION BY {quoted(key)})
     """
+
+
+def precedence(is_override: str) -> str:
+    """A later load wins, but no file wins over an override."""
+    return f"(load_id + if({is_override}, 1000000000000, 0))"
 
 
 def _current_version_view(table: ResultTable) -> str:
@@ -43,6 +58,7 @@ def _current_version_view(table: ResultTable) -> str:
 
 def standing_rows(table: ResultTable, versions: str = "true") -> str:
     """The rows that no later version has replaced, counting only the versions that meet a condition."""
+    stands = "true" if table.is_log else "history.date < coalesce(replaced_from, DATE '9999-12-31')"
     return f"""
         SELECT history.*
         FROM {table.stored.name} AS history
@@ -53,5 +69,5 @@ def standing_rows(table: ResultTable, versions: str = "true") -> str:
             FROM versions
             WHERE stage = '{table.stage}' AND {versions}
         ) AS writes USING (ticker, version)
-        WHERE history.date < coalesce(replaced_from, DATE '9999-12-31')
+        WHERE {stands}
     """

@@ -1,15 +1,14 @@
-"""The commands and their options. Each imports its work when called, so that `--help` answers at once."""
+"""The everyday commands and their options. Each imports its work when called, so that `--help` answers at once."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from methodologies.errors import RollbookError
-from pipelines.settings import DEFAULT_DEMO_HOME, DEFAULT_HOME, HOME_VARIABLE, home_path
-
-if TYPE_CHECKING:
-    from pipelines.home import Home
+from pipelines.cli import judgement_commands, upkeep_commands
+from pipelines.cli.options import AsJson, AsOf, Day, Direct, Preview, Ticker, home_of
+from pipelines.settings import DEFAULT_DEMO_HOME, DEFAULT_HOME, HOME_VARIABLE
 
 app = typer.Typer(
     help="Rulebook-exact strategy indices from raw market data. Start with `rollbook demo`.",
@@ -58,14 +57,6 @@ def choose_home(
     context.obj = home
 
 
-def _home(context: typer.Context, default: Path = DEFAULT_HOME) -> "Home":
-    from pipelines.cli.output import show_log
-    from pipelines.home import Home
-
-    show_log()
-    return Home(home_path(context.obj, default))
-
-
 @app.command()
 def demo(context: typer.Context) -> None:
     """Run every shipped index on a simulated market.
@@ -75,7 +66,7 @@ def demo(context: typer.Context) -> None:
     """
     from pipelines.cli.demo import demo_command
 
-    raise typer.Exit(demo_command(_home(context, DEFAULT_DEMO_HOME)))
+    raise typer.Exit(demo_command(home_of(context, DEFAULT_DEMO_HOME)))
 
 
 @app.command()
@@ -85,14 +76,17 @@ def load(
     symbol: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file with no symbol column.")] = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="For a file with no date column.")] = None,
     root: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file with no root column.")] = None,
+    preview: Preview = False,
 ) -> None:
     """Check market data files and store their rows.
 
     A file is stored whole or not at all, and loading it twice changes nothing.
     """
     from pipelines.cli.load import load_command
+    from pipelines.cli.preview import tried
 
-    raise typer.Exit(load_command(_home(context), paths, {"symbol": symbol, "date": date, "root": root}))
+    given = {"symbol": symbol, "date": date, "root": root}
+    raise typer.Exit(tried(home_of(context), lambda home: load_command(home, paths, given), preview=preview))
 
 
 @app.command()
@@ -104,35 +98,36 @@ def run(
     to: Annotated[
         str | None, typer.Option(metavar="YYYY-MM-DD", help="The last day. Default: as far as the inputs reach.")
     ] = None,
-    direct: Annotated[
-        bool, typer.Option("--direct", help="Skip Dagster's per-day bookkeeping. Faster, with the same results.")
-    ] = False,
+    direct: Direct = False,
+    preview: Preview = False,
 ) -> None:
     """Calculate and publish the days that are missing or out of date."""
     from pipelines.cli.run import run_command
 
-    raise typer.Exit(run_command(_home(context), tickers or [], to, direct=direct))
+    raise typer.Exit(run_command(home_of(context), tickers or [], to, direct=direct, preview=preview))
 
 
 @app.command()
-def status(context: typer.Context) -> None:
-    """Show each index's last published day and what it waits for."""
+def status(
+    context: typer.Context,
+    as_json: AsJson = False,
+    notify: Annotated[bool, typer.Option("--notify", help="Tell $ROLLBOOK_WEBHOOK what has changed.")] = False,
+) -> None:
+    """Show each index's last published day and what it waits for.
+
+    Exits 1 if an index or a refused file needs attention, and 2 if a definition is wrong.
+    """
     from pipelines.cli.status import status_command
 
-    status_command(_home(context))
+    raise typer.Exit(status_command(home_of(context), as_json=as_json, to_webhook=notify))
 
 
 @app.command()
-def explain(
-    context: typer.Context,
-    ticker: Annotated[str, typer.Argument(metavar="TICKER", help="The index.")],
-    date: Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")] = False,
-) -> None:
+def explain(context: typer.Context, ticker: Ticker, date: Day, as_json: AsJson = False, as_of: AsOf = None) -> None:
     """Show every term of one day's formula, with its source."""
     from pipelines.cli.explain import explain_command
 
-    explain_command(_home(context), ticker, date, as_json=as_json)
+    explain_command(home_of(context), ticker, date, as_of, as_json=as_json)
 
 
 @app.command()
@@ -144,7 +139,7 @@ def intraday(
     """Replay a day's ticks into 15-second levels, as CSV."""
     from pipelines.cli.intraday import intraday_command
 
-    intraday_command(_home(context), ticker, date)
+    intraday_command(home_of(context), ticker, date)
 
 
 @app.command()
@@ -155,14 +150,15 @@ def export(
         typer.Argument(
             metavar="TABLE",
             help="series, option_quotes, series_ticks, option_ticks, corporate_actions; "
-            "loads, marks, rolls, levels, holdings, fixings, terms.",
+            "loads, judgements, versions; marks, rolls, levels, holdings, fixings, terms, restatements.",
         ),
     ],
+    as_of: AsOf = None,
 ) -> None:
     """Print a table's current rows as CSV."""
     from pipelines.cli.export import export_command
 
-    export_command(_home(context), table)
+    export_command(home_of(context), table, as_of)
 
 
 @app.command()
@@ -173,4 +169,8 @@ def ui(
     """Start Dagster's web server and daemon on the home."""
     from pipelines.cli.ui import ui_command
 
-    ui_command(_home(context), port)
+    ui_command(home_of(context), port)
+
+
+app.add_typer(judgement_commands.commands)
+app.add_typer(upkeep_commands.commands)

@@ -32,4 +32,12 @@ def _summary(index: Index) -> list[str]:
     first, last = records[0], records[-1]
     rolls = sum(bool(record.rolls) for record in records)
     change = f"{last.level / first.level - 1:+.2%}" if first.level else "-"
-    return [index.ticker, str(first.date), str(last.date), str(len(records)), str(rolls), last.published_level, change]
+    return [
+        index.ticker,
+        str(first.date),
+        str(last.date),
+        str(len(records)),
+        str(rolls),
+        last.published_level or "-",
+        change,
+    ]

@@ -1,15 +1,14 @@
 """`rollbook explain`."""
 
-import json
 from datetime import UTC, datetime
 from pathlib import PurePath
 from typing import Any
 
 from methodologies.calendars import iso_date
 from methodologies.formatting import cell, plain
-from pipelines.cli.arguments import parsed
-from pipelines.cli.output import SIMULATED, say, say_table, warn
-from pipelines.explanation import explain
+from pipelines.cli.arguments import moment, parsed
+from pipelines.cli.output import SIMULATED, say, say_json, say_table, warn
+from pipelines.explanation import explain, explain_as_of
 from pipelines.home import Home
 from pipelines.index import Index
 from warehouse.tables.model import Row
@@ -17,20 +16,25 @@ from warehouse.tables.model import Row
 _ORIGINS = {"parameter": "from the definition", "previous": "from the previous day"}
 
 
-def explain_command(home: Home, ticker: str, day: str, *, as_json: bool) -> None:
-    explanation = explain(Index.named(home, ticker), parsed("DATE", day, iso_date))
-    if as_json:
-        print(json.dumps(explanation, indent=2, default=lambda moment: moment.isoformat()))
+def explain_command(home: Home, ticker: str, day: str, as_of: str | None, *, as_json: bool) -> None:
+    on = parsed("DATE", day, iso_date)
+    if as_of is None:
+        explanation = explain(Index.named(home, ticker), on)
     else:
-        _print(explanation)
-    if explanation["out_of_date"]:
+        explanation = explain_as_of(home, ticker, on, parsed("--as-of", as_of, moment))
+    (say_json if as_json else _print)(explanation)
+    if explanation["out_of_date"] and as_of:
+        warn("A later version has replaced this one.")
+    elif explanation["out_of_date"]:
         warn("This level is out of date: its inputs or rules have changed. `rollbook run` recalculates it.")
 
 
 def _print(day: dict[str, Any]) -> None:
     if day["simulated"]:
         say(SIMULATED, "yellow")
-    say(f"{day['ticker']} on {day['date']}: {day['published_level']}", "bold")
+    say(f"{day['ticker']} on {day['date']}: {day['published_level'] or 'suspended'}", "bold")
+    if day["as_of"]:
+        say(f"As it stood on {_moment(day['as_of'])}.")
     say(day["name"])
     say(f"Version {day['version']}, calculated {_moment(day['calculated_at'])}. Not an official level.")
 
@@ -46,6 +50,8 @@ def _print(day: dict[str, Any]) -> None:
     if day["fixings"]:
         _print_rows("Fixings", day["fixings"], ["fixing", "time", "level"])
     _print_rows("Flags", day["flags"], ["code", "message"])
+    if day["warnings"]:
+        _print_rows("Warnings", day["warnings"], ["check", "message"])
     say("\nSource files" if day["sources"] else "\nSource files: none", "bold")
     for source in day["sources"]:
         say(f"  {source['file']}")
@@ -79,5 +85,5 @@ def _print_rows(title: str, rows: list[Row], columns: list[str]) -> None:
         say_table(columns, cells, indent="  ")
 
 
-def _moment(moment: datetime) -> str:
-    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+def _moment(at: datetime) -> str:
+    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"

@@ -7,13 +7,11 @@ from methodologies.calendars import iso_date
 from methodologies.errors import DataError
 from methodologies.names import checked_symbol
 from pipelines.cli.arguments import parsed
-from pipelines.cli.output import complain, counted, progress_bar, say
+from pipelines.cli.output import complain, progress_bar, say
 from pipelines.home import Home
-from pipelines.loading import find_files
-from warehouse.loads import AlreadyLoaded, Loaded, load_file
+from pipelines.loading import described, find_files
+from warehouse.loads import load_file
 from warehouse.readers.files import Refusal
-
-_SYMBOLS_SHOWN = 8
 
 
 def load_command(home: Home, paths: Sequence[Path], given: Mapping[str, str | None]) -> int:
@@ -37,25 +35,7 @@ def load_command(home: Home, paths: Sequence[Path], given: Mapping[str, str | No
             complain(f"{file}: refused, nothing stored: {refusal}")
             refused += 1
         else:
-            say(f"{file}: {_described(result)}")
+            say(f"{file}: {described(result)}")
     if refused and len(files) > 1:
         complain(f"{refused} of {len(files)} files refused.")
     return 1 if refused else 0
-
-
-def _described(result: Loaded | AlreadyLoaded) -> str:
-    if isinstance(result, AlreadyLoaded):
-        return f"already loaded (load {result.load_id}); nothing changed."
-    symbols = [symbol["symbol"] for symbol in result.coverage]
-    more = f" and {len(symbols) - _SYMBOLS_SHOWN} more" if len(symbols) > _SYMBOLS_SHOWN else ""
-    rows = counted(sum(symbol["rows"] for symbol in result.coverage), "row")
-    first = min(symbol["first_date"] for symbol in result.coverage)
-    last = max(symbol["last_date"] for symbol in result.coverage)
-    lines = [
-        f"{rows} of {result.table} for {', '.join(symbols[:_SYMBOLS_SHOWN])}{more}, "
-        f"{first} to {last} (load {result.load_id}).",
-        *result.notes,
-    ]
-    if result.corrections:
-        lines.append(f"rows that change a stored value: {result.corrections:,}; the next run recalculates")
-    return "\n  ".join(lines)

@@ -1,5 +1,6 @@
 """Printing. Results go to standard output; complaints and progress go to standard error."""
 
+import json
 import logging
 import re
 import shlex
@@ -48,8 +49,8 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], indent: str 
         say(indent + "  ".join(cells).rstrip(), "bold" if line is header else None)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def say_json(data: object) -> None:
+    print(json.dumps(data, indent=2, default=lambda moment: moment.isoformat()))
 
 
 def shown(path: Path) -> str:

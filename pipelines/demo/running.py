@@ -17,10 +17,6 @@ _MOST_WORKERS = 4
 
 
 def run_all(home: Home, indices: Sequence[Index], on_progress: Callable[[float], None]) -> None:
-    from pipelines.orchestration.instance import open_instance  # Dagster takes seconds to import
-
-    # Dagster cannot create its storage from two processes at once.
-    open_instance(home).dispose()
     workers = min(os.cpu_count() or 1, _MOST_WORKERS)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
     try:

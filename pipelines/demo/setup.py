@@ -30,8 +30,9 @@ def fill_home(home: Home) -> list[Index]:
         _claim(home)
 
     market = Market()
+    home.loaded.mkdir(exist_ok=True)
     for table in RAW_TABLES:
-        _load(home, home.inbox / f"simulated_{table}.csv", getattr(market, table)())
+        _load(home, home.loaded / f"simulated_{table}.csv", getattr(market, table)())
 
     shipped = shipped_catalog().definitions
     for ticker, definition in shipped.items():

@@ -8,10 +8,12 @@ from typing import Any
 import dagster as dg
 
 from pipelines.index import Index
+from pipelines.orchestration.checks import check_specs
 from pipelines.orchestration.metadata import CHECK_NAME, escaped, table_metadata
 from pipelines.orchestration.partitions import business_days
 from pipelines.orchestration.raw_assets import raw_key
-from pipelines.orchestration.steps import STAGE_ASSETS, TABLES, asset_key, run_stage
+from pipelines.orchestration.reports import STAGE_ASSETS, TABLES, asset_key
+from pipelines.orchestration.steps import run_stage
 from pipelines.stages.advance import Stage
 
 _PREVIOUS_DAY = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
@@ -58,7 +60,8 @@ def _stage_asset(index: Index, stage: Stage, specs: list[dg.AssetSpec]) -> dg.As
     @dg.multi_asset(
         name=f"{stage}_of_{index.ticker}",
         specs=specs,
-        check_specs=[dg.AssetCheckSpec(CHECK_NAME, asset=spec.key, description=check) for spec in specs],
+        check_specs=[dg.AssetCheckSpec(CHECK_NAME, asset=spec.key, description=check) for spec in specs]
+        + check_specs(index, stage),
         backfill_policy=dg.BackfillPolicy.single_run(),
     )
     def stage_asset(context: dg.AssetExecutionContext) -> Iterator[Any]:

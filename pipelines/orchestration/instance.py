@@ -15,6 +15,7 @@ import yaml
 from dagster._core.instance.ref import InstanceRef
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._serdes import ConfigurableClassData
+from filelock import FileLock
 
 from pipelines.home import Home
 
@@ -22,6 +23,12 @@ _BUSY_SECONDS = 30
 
 
 def open_instance(home: Home) -> dg.DagsterInstance:
+    # Dagster cannot create its storage from two processes at once.
+    with FileLock(home.locks / "dagster.lock"):
+        return _instance(home)
+
+
+def _instance(home: Home) -> dg.DagsterInstance:
     settings = yaml.safe_load((home.dagster / "dagster.yaml").read_bytes()) or {}
     if settings.keys() & {"storage", "event_log_storage"}:
         return dg.DagsterInstance.from_config(str(home.dagster))  # the user's own choice stands

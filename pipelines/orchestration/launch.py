@@ -2,15 +2,18 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from datetime import date
+from uuid import uuid4
 
 import dagster as dg
 
 from methodologies.errors import DataError
 from pipelines.index import Index
 from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.location import build_job
-from pipelines.orchestration.steps import TABLES
+from pipelines.orchestration.jobs import build_job
+from pipelines.orchestration.liveness import claim, let_go
+from pipelines.orchestration.reports import TABLES
 
 _FAILURE = f"{dg.Failure.__module__}.Failure: "
 
@@ -25,10 +28,14 @@ def materialise(index: Index, days: Sequence[date], on_progress: Callable[[float
         logger.addHandler(counter)
         return logger
 
-    with open_instance(index.home) as instance:
+    run_id = str(uuid4())
+    with open_instance(index.home) as instance, ExitStack() as cleanup:
+        claim(index.home, run_id)
+        cleanup.callback(let_go, run_id)
         result = build_job(index, loggers={"progress": progress}).execute_in_process(
             run_config={"loggers": {"progress": {}}},
             instance=instance,
+            run_id=run_id,
             tags={
                 "dagster/asset_partition_range_start": days[0].isoformat(),
                 "dagster/asset_partition_range_end": days[-1].isoformat(),

@@ -10,7 +10,7 @@ import dagster as dg
 from methodologies.formatting import cell
 from pipelines.index import Index
 from pipelines.records import DayRecord, MarksRecord
-from pipelines.stages.published import published_path
+from pipelines.stages.files import published_path
 from warehouse.tables.model import Row, Table
 
 Metadata = dict[str, Any]
@@ -67,8 +67,8 @@ def levels_metadata(index: Index, record: DayRecord) -> Metadata:
 
 
 def published_metadata(index: Index, record: DayRecord) -> Metadata:
-    file = dg.MetadataValue.path(str(published_path(index)))
-    return {"published_level": record.published_level, "flags": _flags(record), "file": file}
+    file = dg.MetadataValue.path(str(published_path(index.home, index.ticker)))
+    return {"published_level": record.published_level or "suspended", "flags": _flags(record), "file": file}
 
 
 def code_block(text: str) -> str:

@@ -17,7 +17,7 @@ def business_days(index: Index, last_day: date | None) -> dg.TimeWindowPartition
     every_day = map(date.fromordinal, range(base_date.toordinal(), calendar.sessions[-1].toordinal()))
     holidays = [day for day in every_day if day.weekday() in weekdays and day not in sessions]
     return dg.TimeWindowPartitionsDefinition(
-        cron_schedule=f"0 0 * * {cron_weekdays(index)}",
+        cron_schedule=f"0 0 * * {_cron_weekdays(index)}",
         start=instant(base_date, time.min),
         end=instant(calendar.after(max(last_day, base_date)), time.min) if last_day else None,
         # Today's partition exists from midnight, so that the evening run can fill it.
@@ -28,6 +28,6 @@ def business_days(index: Index, last_day: date | None) -> dg.TimeWindowPartition
     )
 
 
-def cron_weekdays(index: Index) -> str:
+def _cron_weekdays(index: Index) -> str:
     numbers = sorted({day.isoweekday() % 7 for day in index.calendar.between(index.rules.base_date, date.max)})
     return "1-5" if numbers == [1, 2, 3, 4, 5] else ",".join(map(str, numbers))

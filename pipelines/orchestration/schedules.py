@@ -1,38 +1,50 @@
 """The evening schedule.
 
-It is written by hand: on a holiday Dagster's own partitioned schedule asks for the next session.
+It is written by hand: it asks for what the inputs allow, where Dagster's own would ask for a fixed day.
 """
 
-from datetime import date
+import os
 from typing import Any
 
 import dagster as dg
 
 from methodologies.calendars import NEW_YORK
+from methodologies.errors import RollbookError
 from pipelines.index import Index
-from pipelines.orchestration.partitions import cron_weekdays
+from pipelines.outlook import look_ahead
+from pipelines.status import status_of
 
-# Two hours after the close, to give the closing files time to arrive.
-_HOUR = 18
+SCHEDULE_VARIABLE = "ROLLBOOK_SCHEDULE"
+
+# From two hours after the close, and again each hour for late files. Weekends catch up on Friday.
+_EVERY_EVENING = "0 18-23 * * *"
 
 
-def after_the_close(index: Index, job: Any, simulation_end: date | None, *, running: bool) -> dg.ScheduleDefinition:
+def after_the_close(index: Index, job: Any, *, running: bool) -> dg.ScheduleDefinition:
+    home, ticker = index.home, index.ticker
+
     def request(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        day = context.scheduled_execution_time.astimezone(NEW_YORK).date()
-        if not index.calendar.is_business_day(day):
-            return dg.SkipReason(f"{day} is not a business day of {index.calendar.name}.")
-        if day < index.rules.base_date:
-            return dg.SkipReason(f"{index.ticker} starts on {index.rules.base_date}.")
-        if simulation_end and day > simulation_end:
-            return dg.SkipReason(f"The simulated market ends on {simulation_end}.")
-        return dg.RunRequest(run_key=day.isoformat(), partition_key=day.isoformat())
+        """The last day is enough: its run does all that is missing or out of date before it."""
+        try:
+            index = Index.named(home, ticker)
+        except RollbookError as error:
+            return dg.SkipReason(str(error))
+        status = status_of(index)
+        if status.state in ("not started", "running", "up to date"):
+            return dg.SkipReason(status.message)
+        days = list(look_ahead(index).days)
+        if status.state in ("failed", "out of date") and status.last_published:
+            days = days or [status.last_published]
+        today = context.scheduled_execution_time.astimezone(NEW_YORK).date()
+        due = [day for day in days if day <= today]
+        return dg.RunRequest(partition_key=due[-1].isoformat()) if due else dg.SkipReason(status.message)
 
     return dg.ScheduleDefinition(
-        name=f"{index.ticker}_after_the_close",
+        name=f"{ticker}_after_the_close",
         job=job,
-        cron_schedule=f"0 {_HOUR} * * {cron_weekdays(index)}",
+        cron_schedule=os.environ.get(SCHEDULE_VARIABLE) or _EVERY_EVENING,
         execution_timezone=NEW_YORK.key,
         execution_fn=request,
         default_status=dg.DefaultScheduleStatus.RUNNING if running else dg.DefaultScheduleStatus.STOPPED,
-        description=f"Calculates {index.ticker} at {_HOUR}:00 New York time on business days, missed days included.",
+        description=f"Brings {ticker} as far as its inputs reach. With nothing to do, it says what it waits for.",
     )

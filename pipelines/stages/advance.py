@@ -6,7 +6,9 @@ from datetime import date
 from typing import Literal
 
 from methodologies.inputs import MissingInput, levels_feed, series_feed
+from pipelines.failures import noting_failure
 from pipelines.index import Index, in_order, reach
+from pipelines.stages.holds import Hold, go_on, hold_for
 from pipelines.stages.levels import Stopped, plan_levels
 from pipelines.stages.marks import plan_marks
 from pipelines.stages.published import plan_publication, publish
@@ -20,6 +22,7 @@ Stage = Literal["marks", "levels", "published"]
 class Outcome:
     updates: Mapping[Stage, Update]
     stopped: Stopped | None = None
+    hold: Hold | None = None
     # Of all the indices that it is built on, directly or not.
     upstream: Mapping[str, "Outcome"] = field(default_factory=dict)
 
@@ -56,34 +59,40 @@ def _with_upstream(
 
 
 def _advance(index: Index, stage: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
-    with index.exclusively():
+    with index.exclusively(), noting_failure(index):
         if stage == "marks":
             commit(index, marks := _plan_marks(index, through, upstream))
             return Outcome({"marks": marks})
 
-        marks, levels, stopped = _plan(index, through, upstream)
-        commit(index, marks, levels)
-        if stage == "levels" and not stopped:
-            return Outcome({"marks": marks, "levels": levels})
+        outcome = _plan(index, through, upstream)
+        commit(index, *outcome.updates.values())
+        if stage == "levels" and not outcome.stopped:
+            return outcome
 
-        published = plan_publication(index, levels)
-        publish(index, published)
-        return Outcome({"marks": marks, "levels": levels, "published": published}, stopped)
+        outcome = _with_publication(index, outcome)
+        publish(index, outcome.updates["published"])
+        return outcome
 
 
 def _preview(index: Index, _: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
     with index.exclusively():
-        marks, levels, stopped = _plan(index, through, upstream)
-        return Outcome({"marks": marks, "levels": levels, "published": plan_publication(index, levels)}, stopped)
+        return _with_publication(index, _plan(index, through, upstream))
 
 
-def _plan(index: Index, through: date, upstream: Mapping[str, Outcome]) -> tuple[Update, Update, Stopped | None]:
+def _plan(index: Index, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
     marks = _plan_marks(index, through, upstream)
     levels, stopped = plan_levels(index, marks, through)
+    if hold := hold_for(index, marks, levels):
+        levels, stopped = go_on(index, marks, levels, through)
     marks = marks.until(levels.last_date)
     if levels.new:
         levels = replace(levels, new=replace(levels.new, source=marks.version))
-    return marks, levels, _traced(index, stopped, upstream)
+    return Outcome({"marks": marks, "levels": levels}, _traced(index, stopped, upstream), hold)
+
+
+def _with_publication(index: Index, outcome: Outcome) -> Outcome:
+    publication = plan_publication(index, outcome.updates["marks"], outcome.updates["levels"])
+    return replace(outcome, updates={**outcome.updates, "published": publication})
 
 
 def _plan_marks(index: Index, through: date, upstream: Mapping[str, Outcome]) -> Update:
@@ -100,6 +109,8 @@ def _traced(index: Index, stopped: Stopped | None, upstream: Mapping[str, Outcom
     start, outcome = index.upstream[ticker].rules.base_date, upstream[ticker]
     if cause.on < start:
         remedy = f"{ticker} is an index that starts on {start}. Choose a later base_date."
+    elif index.upstream[ticker].definition.judgements.is_suspended(cause.on):
+        remedy = f"{ticker} is suspended on that day. Suspend this index too, with `rollbook disrupt --suspend`."
     elif cause.on <= (outcome.updates["levels"].last_date or date.min):
         remedy = f"{ticker} is an index, which has closes only. Give it `synthetic` highs and lows."
     elif outcome.stopped and outcome.stopped.day <= cause.on:

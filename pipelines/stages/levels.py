@@ -1,5 +1,6 @@
 """The rolls and levels stage. Units depend on yesterday's level, so one pass gives both."""
 
+import sys
 from dataclasses import dataclass
 from datetime import date, timedelta
 from operator import itemgetter
@@ -7,10 +8,10 @@ from typing import Any
 
 from methodologies.calendars import today
 from methodologies.family import IndexDay, calculate
-from methodologies.inputs import Stop
+from methodologies.inputs import MissingInput, Stop
 from methodologies.marks import Mark
 from pipelines.index import Index
-from pipelines.stages.marks import by_day
+from pipelines.stages.gathering import by_day
 from pipelines.stages.rows import result_rows, state_from_json
 from pipelines.stages.updates import Update, compare, first_day_after, first_stale_day
 from warehouse import inventory, results
@@ -36,7 +37,19 @@ class Stopped:
     because: "Stopped | None" = None
 
     def __str__(self) -> str:
-        return f"{self.ticker} stopped on {self.day}: {self.cause}"
+        return f"{self.ticker} stopped on {self.day}: {self.explanation}"
+
+    @property
+    def explanation(self) -> str:
+        """The cause, and for an input that may not exist at all, the judgements that would resolve it."""
+        cause = self.cause
+        if not (isinstance(cause, MissingInput) and cause.override):
+            return str(cause)
+        override = cause.override.format(ticker=self.ticker, day=self.day)
+        return (
+            f"{cause} If there is nothing to load, decide on the record: `rollbook override {override} --reason WHY`, "
+            f"or `rollbook disrupt {self.ticker} {self.day} [--suspend] --reason WHY`."
+        )
 
 
 def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Stopped | None]:
@@ -44,51 +57,57 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
 
     A level rests on all the days before it, so the pass always reaches the last stored day too.
     """
-    base_date = index.rules.base_date
     with index.home.warehouse.reading() as connection:
         stored = results.newest_version(connection, index.ticker, LEVELS.stage)
         start = _first_day_to_step(connection, index, stored, marks)
-        end = max(through, (stored.last_date if stored else None) or date.min)
-        if stored and start == first_day_after(index, stored) and not index.calendar.between(start, end):
-            return Update(stored), None
-        previous_day = index.calendar.before(start) if start > base_date else None
+    end = max(through, (stored and stored.last_date) or date.min)
+    if stored and start == first_day_after(index, stored) and not index.calendar.between(start, end):
+        return Update(stored), None
+
+    done, stopped = step_through(index, marks, start, end)
+    last = done[-1].date if done else _day_before(index, start)
+    return compare(index, stored, marks.version, start, last, result_rows(index.family, done)), stopped
+
+
+def step_through(index: Index, marks: Update, start: date, end: date) -> tuple[list[IndexDay], Stopped | None]:
+    """From the stored state of the day before `start`."""
+    base_date, previous_day = index.rules.base_date, _day_before(index, start)
+    with index.home.warehouse.reading() as connection:
         state = stored_state(connection, index, previous_day) if previous_day else None
-        day_marks = by_day(_marks(marks.rows(connection, MARKS, start)))
+        day_marks = by_day(marks_of(marks.rows(connection, MARKS, start)))
         simulated = inventory.is_simulated(connection)
 
     days = index.calendar.days(max(start, base_date), min(end, today()))
     done: list[IndexDay] = []
-    stopped = None
     try:
         for index_day in calculate(index.family, index.definition, days, day_marks, state):
+            if simulated:
+                index_day.sheet.flag("simulated", "calculated from a simulated market, not from real prices")
             done.append(index_day)
     except Stop as cause:
-        stopped = Stopped(index.ticker, days[len(done)].date, cause)
-    else:
-        if future := index.calendar.between(max(base_date, today() + timedelta(days=1)), end):
-            stopped = Stopped(index.ticker, future[0], FutureDay())
+        return done, Stopped(index.ticker, days[len(done)].date, cause)
+    future = index.calendar.between(max(base_date, today() + timedelta(days=1)), end)
+    return done, Stopped(index.ticker, future[0], FutureDay()) if future else None
 
-    if simulated:
-        for index_day in done:
-            index_day.sheet.flag("simulated", "calculated from a simulated market, not from real prices")
-    last = done[-1].date if done else previous_day
-    return compare(index, stored, marks.version, start, last, result_rows(index.family, done)), stopped
+
+def _day_before(index: Index, start: date) -> date | None:
+    return index.calendar.before(start) if start > index.rules.base_date else None
 
 
 def _first_day_to_step(connection: Connection, index: Index, stored: Version | None, marks: Update) -> date:
     if stored is None or stored.fingerprint != index.fingerprint:
         return date.min
-    return first_stale_day(connection, index, stored, marks)
+    return min(first_stale_day(connection, index, stored, marks), stored.held_from or date.max)
 
 
-def stored_state(connection: Connection, index: Index, day: date) -> Any:
-    (level,) = rows_of(results.read(connection, LEVELS, index.ticker, day, day))
+def stored_state(connection: Connection, index: Index, day: date, version: int = sys.maxsize) -> Any:
+    (level,) = rows_of(results.read(connection, LEVELS, index.ticker, day, day, version))
     return state_from_json(index.family, level["state"])
 
 
 def stored_marks(connection: Connection, index: Index, day: date) -> list[Mark]:
-    return _marks(rows_of(results.read(connection, MARKS, index.ticker, day, day)))
+    return marks_of(rows_of(results.read(connection, MARKS, index.ticker, day, day)))
 
 
-def _marks(rows: list[Row]) -> list[Mark]:
+def marks_of(rows: list[Row]) -> list[Mark]:
     return [Mark(*_MARK_FIELDS(row)) for row in rows]

@@ -1,91 +1,51 @@
-"""The published stage: an index's current levels, holdings, rolls and fixings as CSV files."""
+"""The published stage: an index's current results as CSV files, with a record of what they restate."""
 
-import csv
-import io
 from dataclasses import replace
-from hashlib import sha256
-from pathlib import Path
+from datetime import date
 
-import pandas as pd
-
-from methodologies.calendars import NEW_YORK
-from methodologies.formatting import cell, rounded
-from pipelines.atomic import replace_file
 from pipelines.index import Index
+from pipelines.stages.files import digest, digest_on_disk, render, write_files
+from pipelines.stages.restatements import restated
 from pipelines.stages.updates import Update, commit, first_stale_day, next_version
 from warehouse import results
-from warehouse.contracts import validated
-from warehouse.tables.model import Row, Table, rows_of
-from warehouse.tables.published import (
-    PUBLISHED_FIXINGS,
-    PUBLISHED_HOLDINGS,
-    PUBLISHED_LEVELS,
-    PUBLISHED_ROLLS,
-    PUBLISHED_TABLES,
-)
-from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, ROLLS
+from warehouse.tables.model import Row, rows_of
+from warehouse.tables.results import RESTATEMENTS
 
 STAGE = "published"
 
 
-def published_path(index: Index, table: Table = PUBLISHED_LEVELS) -> Path:
-    return index.home.published / table.name.replace("TICKER", index.ticker)
-
-
-def plan_publication(index: Index, levels: Update) -> Update:
-    """The record of a publication, if the files would change. `levels` may or may not be committed yet."""
+def plan_publication(index: Index, marks: Update, levels: Update) -> Update:
+    """The record of a publication, if the files would change. The stages before need not be committed yet."""
+    rows: list[Row] = []
     with index.home.warehouse.reading() as connection:
         stored = results.newest_version(connection, index.ticker, STAGE)
+        if levels.version == (stored.source if stored else 0):
+            return Update(stored)
         first = first_stale_day(connection, index, stored, levels)
-    if levels.version == (stored.source if stored else 0):
-        return Update(stored)
+        # A day that was withdrawn is restated when it returns.
+        if stored and first <= (furthest := results.furthest_publication(connection, index.ticker) or date.min):
+            number = len(results.restating_versions(connection, index.ticker)) + 1
+            changes = restated(connection, index, results.source_of(connection, stored), marks, levels, furthest)
+            rows = [{"restatement": number, **row} for row in changes]
     if stored and stored.decimals != index.rules.decimals:
         first = min(first, index.rules.base_date)
-    return Update(stored, next_version(index, STAGE, stored, levels.version, first, levels.last_date))
+    version = next_version(index, STAGE, stored, levels.version, first, levels.last_date)
+    return Update(stored, version, {RESTATEMENTS: RESTATEMENTS.frame(rows)})
 
 
-def published_frames(index: Index) -> dict[Table, pd.DataFrame]:
-    with index.home.warehouse.reading() as connection:
-        levels, holdings, rolls, fixings = (
-            rows_of(results.read(connection, table, index.ticker)) for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS)
-        )
-    flags = {level["date"]: level["flags"] for level in levels}
-    rows = {
-        PUBLISHED_HOLDINGS: [{**row, "flags": flags[row["date"]]} for row in holdings],
-        PUBLISHED_ROLLS: [{**row, "flags": flags[row["date"]]} for row in rolls],
-        PUBLISHED_FIXINGS: [_fixing(index, row) | {"flags": flags[row["date"]]} for row in fixings],
-        # Last, so that whoever sees a new level finds its holdings and rolls.
-        PUBLISHED_LEVELS: [{**row, "level": rounded(row["level"], index.rules.decimals)} for row in levels],
-    }
-    if not (fixings or published_path(index, PUBLISHED_FIXINGS).exists()):
-        del rows[PUBLISHED_FIXINGS]
-    return {table: validated(table, table.frame(each)) for table, each in rows.items()}
+def restatement_rows(publication: Update) -> list[Row]:
+    return rows_of(publication.frames[RESTATEMENTS]) if publication.new else []
 
 
 def publish(index: Index, publication: Update) -> None:
-    """Files come from the warehouse, so one that was deleted or edited is restored. The record follows them."""
-    stored, new = publication.stored, publication.new
-    if new or (stored and stored.files != _digest(index)):
-        for table, frame in published_frames(index).items():
-            replace_file(published_path(index, table), _csv(table, frame))
-    if new:
-        commit(index, replace(publication, new=replace(new, files=_digest(index))))
+    """The record comes first, so no file ever shows a level that the warehouse cannot account for.
 
-
-def _digest(index: Index) -> str:
-    paths = (published_path(index, table) for table in PUBLISHED_TABLES)
-    return sha256(b"\0".join(path.read_bytes() if path.is_file() else b"" for path in paths)).hexdigest()
-
-
-def _fixing(index: Index, row: Row) -> Row:
-    level = None if row["level"] is None else rounded(row["level"], index.rules.decimals)
-    return row | {"time": row["time"].astimezone(NEW_YORK).isoformat(), "level": level}
-
-
-def _csv(table: Table, frame: pd.DataFrame) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.names)
-    for row in rows_of(frame):
-        writer.writerow(map(cell, row.values()))
-    return text.getvalue().encode()
+    Files that differ from the record, through a crash or an edit, are written again.
+    """
+    home, stored = index.home, publication.stored
+    if publication.new:
+        files = render(home, publication.new, restatement_rows(publication))
+        commit(index, replace(publication, new=replace(publication.new, files=digest(files))))
+        write_files(home, index.ticker, files)
+    elif stored and stored.files != digest_on_disk(home, index.ticker):
+        write_files(home, index.ticker, render(home, stored))

@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from methodologies.family import Family, IndexDay
+from methodologies.formatting import rounded
 from methodologies.options import Contract, instrument_fields
 from methodologies.worksheet import Entry, FixingValue, Holding, Sampling, Trade
 from warehouse.tables.model import Row
@@ -27,6 +28,19 @@ def result_rows(family: Family[Any, Any], days: Iterable[IndexDay]) -> dict[Resu
     return rows
 
 
+def is_suspended(level: Row) -> bool:
+    return "suspended" in level["flags"].split(";")
+
+
+def published_level(level: Row | None, decimals: int) -> str | None:
+    return None if level is None or is_suspended(level) else rounded(level["level"], decimals)
+
+
+def state_as_json(family: Family[Any, Any], state: object) -> str:
+    # json writes a float's shortest exact form, so a resumed run goes on from the same bits.
+    return json.dumps(_adapter(family).dump_python(state, mode="json"))
+
+
 def state_from_json(family: Family[Any, Any], text: str) -> Any:
     return _adapter(family).validate_python(json.loads(text))
 
@@ -42,8 +56,7 @@ def _level(family: Family[Any, Any], day: IndexDay) -> Row:
         "level": day.state.level,
         "flags": ";".join(sorted({flag.code for flag in day.sheet.flags})),
         "flag_details": json.dumps([flag._asdict() for flag in day.sheet.flags]),
-        # json writes a float's shortest exact form, so a resumed run goes on from the same bits.
-        "state": json.dumps(_adapter(family).dump_python(day.state, mode="json")),
+        "state": state_as_json(family, day.state),
     }
 
 

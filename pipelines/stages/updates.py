@@ -1,6 +1,5 @@
 """What a stage would write: the difference between its fresh rows and the stored ones."""
 
-import json
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -30,13 +29,15 @@ class Update:
 
     @property
     def version(self) -> int:
-        current = self.new or self.stored
-        return current.version if current else 0
+        return self.current.version if self.current else 0
+
+    @property
+    def current(self) -> Version | None:
+        return self.new or self.stored
 
     @property
     def last_date(self) -> date | None:
-        current = self.new or self.stored
-        return current.last_date if current else None
+        return self.current.last_date if self.current else None
 
     @property
     def previous_last_date(self) -> date | None:
@@ -95,8 +96,7 @@ def next_version(
     index: Index, stage: str, stored: Version | None, source: int, first: date, last: date | None
 ) -> Version:
     number = stored.version + 1 if stored else 1
-    definition = json.dumps(index.definition.as_json())
-    return Version(index.ticker, stage, number, first, last, source, index.fingerprint, definition)
+    return Version(index.ticker, stage, number, first, last, source, index.fingerprint, index.as_stored)
 
 
 def compare(

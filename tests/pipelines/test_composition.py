@@ -34,7 +34,7 @@ def test_a_correction_reaches_every_layer(user, other):
     correction = QUOTES_HEADER + "2024-03-07,NDXP,2024-03-08,20100,C,100,101\n"
     on_the_covered_call(user).ok("run", "--direct")
     user.load(correction)
-    states = {line.split()[0]: line for line in user.ok("status").out.splitlines()}
+    states = {line.split()[0]: line for line in user("status").out.splitlines()}
     assert all("out of date" in states[ticker] and "2024-03-07" in states[ticker] for ticker in ("MID", "A_TOP"))
     assert [user.ok("explain", "A_TOP", each).err != "" for each in DAYS[1:3]] == [False, True]
 

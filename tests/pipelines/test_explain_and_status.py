@@ -8,7 +8,7 @@ def explained(user, day):
 
 
 def status(user, ticker="HAND"):
-    line = next(line for line in user.ok("status").out.splitlines() if line.startswith(f"{ticker} "))
+    line = next(line for line in user("status").out.splitlines() if line.startswith(f"{ticker} "))
     return " ".join(line.split())
 
 
@@ -49,7 +49,7 @@ def test_a_day_without_a_level_says_why(user):
 
 def test_status_follows_an_index_through_its_life(user):
     assert "not started Waits for its inputs: nothing is loaded for NDXP" in status(user, "NDXDCP15")
-    user.hand_market(series=without(SERIES, "03-07,XNDX"))
+    user.hand_market(series=without(SERIES, "03-07,XNDX"), keys="overdue_after_hours: null")
     assert status(user).startswith("HAND - - ready Waits for `rollbook run`, which can reach 2024-03-06. A run will")
     user("run", "HAND", "--direct")
     assert status(user).startswith("HAND 2024-03-06 100.6620 stopped Stopped on 2024-03-07: no close of XNDX")

@@ -7,6 +7,8 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
+import pytest
+
 from tests.support.user import REPOSITORY
 
 
@@ -39,6 +41,14 @@ class Case:
 
 def simulated(name):
     return Case(REPOSITORY / "tests" / "cases" / name)
+
+
+def real(name):
+    """Real quotes may not be redistributed, so they are used only where a copy lies beside the checkout."""
+    folder = REPOSITORY.parent / "shared" / "cases" / "real" / name
+    if not folder.exists():
+        pytest.skip("no real market data here")
+    return Case(folder)
 
 
 def levels(rows):

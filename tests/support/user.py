@@ -88,9 +88,20 @@ class User:
     def terms(self, day):
         return {term["symbol"]: term for term in json.loads(self.ok("explain", "HAND", day, "--json").out)["terms"]}
 
+    def status(self, ticker="HAND"):
+        return next(each for each in json.loads(self("status", "--json").out)["indices"] if each["ticker"] == ticker)
+
+    def judge(self, *arguments):
+        return self.ok(*arguments, "--by", "ops", "--reason", "a test")
+
+    def restatements(self, ticker="HAND"):
+        return [tuple(row.values()) for row in self.published_rows(f"{ticker}.restatements")]
+
     def results(self):
         """All that two homes with the same inputs must share, to the last bit."""
-        files = {path.name: path.read_text() for path in self.home.published.iterdir()}
+        files = {
+            path.name: path.read_text() for path in self.home.published.iterdir() if "restatements" not in path.name
+        }
         history = ("version", "load_id", "line")
         return files | {
             name: [{key: value for key, value in row.items() if key not in history} for row in self.table(name)]

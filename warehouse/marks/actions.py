@@ -8,14 +8,14 @@ from math import prod
 
 from methodologies.marks import Mark
 from methodologies.requests import Actions, Shares
-from warehouse.marks.reader import IN_RANGE, Reader, mark
+from warehouse.marks.reader import IN_RANGE, STANDS, Reader, mark
 from warehouse.tables.model import Row
 
 # A dividend of 0 or a split of 1 withdraws an earlier row.
 ACTIONS = f"""
     SELECT * FROM raw_corporate_actions SEMI JOIN wanted USING (symbol)
     WHERE {IN_RANGE}
-    QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date, kind) AND value <> if(kind = 'split', 1, 0)
+    QUALIFY {STANDS} OVER (PARTITION BY symbol, date, kind) AND value <> if(kind = 'split', 1, 0)
 """
 
 
@@ -43,7 +43,7 @@ def shares(reader: Reader, requests: Sequence[tuple[date, Shares]]) -> Iterator[
             FROM ({ACTIONS}) GROUP BY ALL
         ),
         prices AS (
-            SELECT symbol, date, arg_max(close, load_id) AS close
+            SELECT symbol, date, arg_max(close, @ranking) AS close
             FROM raw_series SEMI JOIN ex_dates USING (symbol, date) WHERE {IN_RANGE} GROUP BY ALL
         )
         SELECT symbol, date, CASE WHEN close > 0 THEN split * (1 + paid / close) END AS growth

@@ -45,11 +45,11 @@ def answer(
     fixings = set()
     for day, request in dict.fromkeys(requests):
         if isinstance(request, Close):
-            query = series.index_levels if request.symbol in reader.indices.tickers else series.closes
+            query = series.index_levels if request.symbol in reader.indices.reach else series.closes
             batches[query].append((day, request, carry_of(day, request)))
         elif isinstance(request, Snap) and (fixing := reader.indices.fixing(day, request)):
             fixings.add(fixing)
         else:
             on_option_ticks = isinstance(request, Snap | Twap) and isinstance(request.instrument, Contract)
             batches[(_OPTION_QUERIES if on_option_ticks else _QUERIES)[type(request)]].append((day, request))
-    return fixings | {mark for run, batch in batches.items() for mark in run(reader, batch)}
+    return fixings | {reader.with_override(mark) for run, batch in batches.items() for mark in run(reader, batch)}

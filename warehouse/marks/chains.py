@@ -6,7 +6,7 @@ from datetime import date
 from methodologies.marks import Mark
 from methodologies.options import Contract
 from methodologies.requests import CallSearch, ClosingQuote, QuotesArrived
-from warehouse.marks.reader import IN_RANGE, Reader, contract_fields, mark, with_sides
+from warehouse.marks.reader import IN_RANGE, STANDS, Reader, contract_fields, mark, with_sides
 
 
 def listings(reader: Reader, searches: Sequence[tuple[date, CallSearch]]) -> set[Mark]:
@@ -69,7 +69,7 @@ def closing_quotes(reader: Reader, requests: Sequence[tuple[date, ClosingQuote]]
                coalesce(bid + ask, bid, ask) / 2 AS half_sum
         FROM raw_option_quotes JOIN wanted USING (date, root, expiry, strike, "right")
         WHERE {IN_RANGE}
-        QUALIFY load_id = max(load_id) OVER (PARTITION BY id)
+        QUALIFY {STANDS} OVER (PARTITION BY id)
         """,
     )
     for row in rows:

@@ -1,6 +1,6 @@
 """What the queries for marks share."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -12,17 +12,21 @@ from methodologies.options import Contract, instrument_fields
 from methodologies.requests import Snap
 from methodologies.windows import instant
 from warehouse.database import Connection, query
+from warehouse.ledger import Ledger
 from warehouse.tables.model import Row
 
-# Every query has this on the raw table that it reads.
-IN_RANGE = "load_id <= $newest_load AND date BETWEEN $first AND $last"
+# Every query has this on the raw table that it reads. The reader fills in what starts with @.
+IN_RANGE = "@visible AND date BETWEEN $first AND $last"
+# Followed by OVER and a row's key.
+STANDS = "@ranking = max(@ranking)"
 
 
 @dataclass(frozen=True)
 class Indices:
     """The results of the indices that another is built on. They need not be stored yet."""
 
-    tickers: Collection[str] = ()
+    # The last day of each, by ticker.
+    reach: Mapping[str, date] = field(default_factory=dict)
     # Rows of symbol, date and close.
     levels: list[Row] = field(default_factory=list)
     fixings: Mapping[tuple[str, datetime], float] = field(default_factory=dict)
@@ -36,10 +40,10 @@ class Indices:
 
 @dataclass(frozen=True)
 class Reader:
-    """Sees the loads up to `newest_load` only, so a load between two queries cannot mix two states."""
+    """Sees its ledger's loads only, so a load between two queries cannot mix two states."""
 
     connection: Connection
-    newest_load: int
+    ledger: Ledger
     indices: Indices = field(default_factory=Indices)
 
     def joined(self, wanted: list[Row], sql: str, first: date | None = None) -> list[Row]:
@@ -48,15 +52,26 @@ class Reader:
             return []
         dates = [request["date"] for request in wanted]
         self.connection.register("wanted", pa.Table.from_pylist(wanted))
-        bounds = {"newest_load": self.newest_load, "first": first or min(dates), "last": max(dates)}
+        bounds = {"first": first or min(dates), "last": max(dates)}
+        sql = sql.replace("@visible", self.ledger.visible).replace("@ranking", self.ledger.ranking)
         rows = query(self.connection, sql, bounds)
         self.connection.unregister("wanted")
         return rows
 
     def last_dates(self, table: str) -> dict[str, date]:
-        """How far each symbol of a raw table reaches."""
-        sql = "SELECT symbol, max(last_date) FROM coverage WHERE raw_table = ? AND load_id <= ? GROUP BY symbol"
-        return dict(self.connection.execute(sql, [table, self.newest_load]).fetchall())
+        """How far the files of each symbol of a raw table reach. An override says nothing about a late file."""
+        sql = f"""
+            SELECT symbol, max(last_date) FROM coverage
+            WHERE raw_table = ? AND {self.ledger.visible} AND NOT {self.ledger.is_override} GROUP BY symbol
+        """
+        return dict(self.connection.execute(sql, [table]).fetchall())
+
+    def with_override(self, found: Mark) -> Mark:
+        override = self.ledger.overrides.get(found.load_id or 0)
+        if override is None:
+            return found
+        flag = ";".join(filter(None, [found.flag, "overridden"]))
+        return found._replace(flag=flag, detail="; ".join(filter(None, [found.detail, str(override)])))
 
 
 def mark(day: date, on: date, instrument: Contract | str, field: str, value: float, source: Row | None = None) -> Mark:

@@ -9,12 +9,12 @@ import pyarrow as pa
 from methodologies.marks import Mark
 from methodologies.requests import Close, DividendPoints
 from warehouse.marks.actions import ACTIONS
-from warehouse.marks.reader import IN_RANGE, Reader, mark
+from warehouse.marks.reader import IN_RANGE, STANDS, Reader, mark
 
 _ROWS = f"""
     SELECT symbol, date, close, high, low, load_id, line FROM raw_series SEMI JOIN wanted USING (symbol)
     WHERE {IN_RANGE}
-    QUALIFY load_id = max(load_id) OVER (PARTITION BY symbol, date)
+    QUALIFY {STANDS} OVER (PARTITION BY symbol, date)
 """
 
 
@@ -40,7 +40,7 @@ def index_levels(reader: Reader, requests: Wanted) -> Iterator[Mark]:
         return
     reader.connection.register("index_levels", pa.Table.from_pylist(levels))
     rows = "SELECT *, NULL AS high, NULL AS low, NULL AS load_id, NULL AS line FROM index_levels"
-    for level in _daily_values(reader, requests, rows, {row["symbol"]: row["date"] for row in levels}):
+    for level in _daily_values(reader, requests, rows, reader.indices.reach):
         yield level._replace(detail="; ".join(filter(None, ["the index's unrounded level", level.detail])))
     reader.connection.unregister("index_levels")
 
@@ -71,6 +71,7 @@ def _daily_values(reader: Reader, requests: Wanted, rows: str, last_rows: Mappin
         day, request, carry = requests[row["id"]]
         value = row[request.field.removeprefix("prior_")]
         if value is None:
+            yield mark(day, request.on, request.symbol, "bare_row", 1.0, row)
             continue
         daily = mark(day, request.on, request.symbol, request.field, value, row)
         if row["dated"] < carry.due:

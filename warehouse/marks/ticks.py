@@ -11,7 +11,7 @@ from methodologies.marks import Mark
 from methodologies.options import Contract
 from methodologies.requests import Extreme, FromTicks, Snap, Twap
 from methodologies.windows import instant
-from warehouse.marks.reader import IN_RANGE, Reader, contract_fields, mark, with_sides
+from warehouse.marks.reader import IN_RANGE, STANDS, Reader, contract_fields, mark, with_sides
 from warehouse.tables.model import Row
 
 _MICROSECONDS = 1_000_000
@@ -114,7 +114,7 @@ def _ticks(table: str, key: str) -> str:
         ticks AS (
             SELECT *, epoch_us(time) AS moment FROM {table} JOIN streams USING (date, {key})
             WHERE {IN_RANGE} AND epoch_us(time) <= last_wanted
-            QUALIFY load_id = max(load_id) OVER (PARTITION BY stream, time)
+            QUALIFY {STANDS} OVER (PARTITION BY stream, time)
         )
     """
 
@@ -135,10 +135,12 @@ _STANDING = """
 
 
 def _averages(prices: str) -> str:
+    """A TWAP cites its last tick, or an override if one went into it."""
     return f"""
         SELECT id, sum(CAST(price AS DECIMAL(38, 10))) AS total, count(*) AS used, min(price) AS lowest,
                count(*) FILTER (is_crossed) AS crossed, list_sort(list(DISTINCT load_id)) AS loads,
-               arg_max(load_id, moment) AS load_id, arg_max(line, moment) AS line
+               arg_max(load_id, (@ranking > load_id, moment)) AS load_id,
+               arg_max(line, (@ranking > load_id, moment)) AS line
         FROM {prices} GROUP BY id
     """
 

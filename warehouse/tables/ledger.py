@@ -1,11 +1,14 @@
 """The records of what was loaded and calculated, and when."""
 
+from typing import get_args
+
+from methodologies.judgements import Kind
 from warehouse.tables.model import Column, Table, Type
-from warehouse.tables.rules import IS_SYMBOL, IS_TICKER, day, integer, one_of, text
+from warehouse.tables.rules import IS_SYMBOL, IS_TICKER, day, integer, number, one_of, text
 
 TICKER = text("ticker", "The index", IS_TICKER)
 VERSION = integer("version", "Counts the writes of one index's stage, from 1")
-_LOAD_ID = integer("load_id", "Counts the loads, from 1")
+_LOAD_ID = integer("load_id", "Counts the loads and judgements, from 1")
 _RELEASE = text("release", "The release of rollbook that wrote it")
 
 SETTINGS = Table(
@@ -17,12 +20,12 @@ SETTINGS = Table(
 
 LOADS = Table(
     "loads",
-    "One row for each file loaded.",
+    "One row for each file loaded and each judgement made, in order.",
     (
         _LOAD_ID,
-        text("path", "The file's absolute path"),
+        text("path", "The file's absolute path; empty for a judgement"),
         text("sha256", "The hash of the file as it lay on disk"),
-        text("layout", "The layout that it was read as"),
+        text("layout", "The layout that it was read as, or `judgement`"),
         text("options", "JSON: what the command line supplied for columns that the file lacks"),
         integer("rows", "Rows stored"),
         Column("loaded_at", Type.TIME, "When it was stored"),
@@ -45,6 +48,23 @@ COVERAGE = Table(
     key=("load_id", "raw_table", "symbol"),
 )
 
+JUDGEMENTS = Table(
+    "judgements",
+    "What operators have decided. An overridden price or quote is also a row of its raw table.",
+    (
+        _LOAD_ID,
+        text("kind", "The kind of decision", one_of(*get_args(Kind))),
+        text("subject", "The symbol, contract, ticker or calendar; for a withdrawal, the `load_id` withdrawn"),
+        day("date", "The day that it is about", nullable=True),
+        number("value", "The price, settlement value or strike", nullable=True),
+        text("detail", "An override's values, what was withdrawn, or a hash of the changes approved", nullable=True),
+        text("made_by", "Who made it"),
+        text("reason", "Why"),
+        Column("made_at", Type.TIME, "When"),
+    ),
+    key=("load_id",),
+)
+
 VERSIONS = Table(
     "versions",
     "One row for each write of a stage. It replaces all of that stage's days from `first_date` on.",
@@ -56,13 +76,14 @@ VERSIONS = Table(
         day("last_date", "The stage's last day after this write", nullable=True),
         integer("source", "What it was made from: the newest load, the marks' version or the levels' version"),
         text("fingerprint", "A hash of the rules, calendar and code revision in force"),
-        text("definition", "JSON: the resolved definition"),
+        text("definition", "JSON: the resolved definition, with the ids of the judgements in its rules"),
         Column("created_at", Type.TIME, "When it was written"),
         _RELEASE,
         text("upstream", "JSON: the version of the levels of each index that marks were read from", nullable=True),
         text("files", "A hash of the files that a publication wrote", nullable=True),
+        day("held_from", "For levels added while a change is held: the first day that it could touch", nullable=True),
     ),
     key=("ticker", "stage", "version"),
 )
 
-LEDGER_TABLES = {table.name: table for table in (SETTINGS, LOADS, COVERAGE, VERSIONS)}
+LEDGER_TABLES = {table.name: table for table in (SETTINGS, LOADS, COVERAGE, JUDGEMENTS, VERSIONS)}

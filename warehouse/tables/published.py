@@ -1,7 +1,7 @@
 """The published files. Their columns are public, so they are named here one by one."""
 
 from warehouse.tables.model import Column, Rule, Table
-from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, ROLLS
+from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, RESTATEMENTS, ROLLS
 from warehouse.tables.rules import text
 
 
@@ -15,7 +15,11 @@ _IS_DECIMAL = Rule("must be a plain decimal number", lambda values: values.str.f
 PUBLISHED_LEVELS = Table(
     "TICKER.csv",
     "One row for each business day from the base date.",
-    (LEVELS.column("date"), text("level", "The level, rounded half up to `decimals`", _IS_DECIMAL), _FLAGS),
+    (
+        LEVELS.column("date"),
+        text("level", "The level, rounded half up to `decimals`; blank on a suspended day", _IS_DECIMAL, nullable=True),
+        _FLAGS,
+    ),
     key=("date",),
 )
 
@@ -45,4 +49,11 @@ PUBLISHED_FIXINGS = Table(
     key=("date", "fixing"),
 )
 
-PUBLISHED_TABLES = (PUBLISHED_LEVELS, PUBLISHED_HOLDINGS, PUBLISHED_ROLLS, PUBLISHED_FIXINGS)
+PUBLISHED_RESTATEMENTS = Table(
+    "TICKER.restatements.csv",
+    f"{RESTATEMENTS.meaning} The file appears with the first one.",
+    _columns(RESTATEMENTS, "restatement date old_level new_level difference_bp cause"),
+    key=RESTATEMENTS.key,
+)
+
+PUBLISHED_TABLES = (PUBLISHED_LEVELS, PUBLISHED_HOLDINGS, PUBLISHED_ROLLS, PUBLISHED_FIXINGS, PUBLISHED_RESTATEMENTS)

@@ -27,6 +27,8 @@ _NO_LOOKING_AHEAD = RowRule(
 class ResultTable(Table):
     # The stage whose versions decide which rows are current.
     stage: str = "levels"
+    # Its rows add up, and no later version replaces them.
+    is_log: bool = False
 
     @property
     def stored(self) -> Table:
@@ -43,7 +45,7 @@ MARKS = ResultTable(
         *_SYMBOL,
         text("field", "What the value is, such as `close`, `mid` or a TWAP, or a fact such as `listed`"),
         number("value", "The value; 1 for a fact"),
-        text("flag", "The flag that a day gets by using this mark", nullable=True),
+        text("flag", "The flags that a day gets by using this mark, separated by `;`", nullable=True),
         _DETAIL,
         *_SOURCE,
         *_SAMPLING,
@@ -131,4 +133,20 @@ TERMS = ResultTable(
     row_rules=(_NO_LOOKING_AHEAD,),
 )
 
-RESULT_TABLES = {table.name: table for table in (MARKS, ROLLS, LEVELS, HOLDINGS, FIXINGS, TERMS)}
+RESTATEMENTS = ResultTable(
+    "restatements",
+    "Every change to a level after it was published.",
+    (
+        integer("restatement", "Counts the index's restatements, from 1"),
+        _DATE,
+        text("old_level", "As it was published; blank if the day had been withdrawn or suspended", nullable=True),
+        text("new_level", "As it is published now; blank if the day is withdrawn or suspended", nullable=True),
+        number("difference_bp", "New over old less 1, in basis points, from the unrounded levels", nullable=True),
+        text("cause", "The loads, judgements and changes of rules that reach this day"),
+    ),
+    key=("restatement", "date"),
+    stage="published",
+    is_log=True,
+)
+
+RESULT_TABLES = {table.name: table for table in (MARKS, ROLLS, LEVELS, HOLDINGS, FIXINGS, TERMS, RESTATEMENTS)}

@@ -7,13 +7,13 @@ from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition
 from methodologies.families.bloomberg import terms
 from methodologies.families.bloomberg.adjustments import Adjustment, adjustment
-from methodologies.families.bloomberg.inputs import call_search, determined_underlying, settlement_symbol
+from methodologies.families.bloomberg.inputs import call_search, determined_underlying, rules_of, settlement_symbol
 from methodologies.families.bloomberg.rules import ROLLS_A_YEAR, BloombergRules
 from methodologies.marking import LastMark, flag_stray_events, mark_held_call
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import Snap
-from methodologies.strikes import lowest_at_or_above
+from methodologies.strikes import lowest_at_or_above, overridden_call
 from methodologies.worksheet import Term, Worksheet
 
 
@@ -25,6 +25,8 @@ class Short:
     units: float
     mid: LastMark
     sold_on: date
+    # It has expired on a disrupted day, and stays on the book at its closing price of that day, `mid`.
+    is_roll_due: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +48,7 @@ class Calls:
 
     @property
     def rules(self) -> BloombergRules:
-        return self.definition.on(self.day.date)
+        return rules_of(self.definition, self.day)
 
     def follow(self, short: Short, strike: Term, units: Term) -> Short:
         """Yesterday's call after today's corporate actions, recorded under the given terms."""
@@ -56,7 +58,7 @@ class Calls:
         change = self._adjustment(self.definition.on(short.sold_on))
         if change.applies:
             mid = short.mid._replace(value=short.mid.value / change.ratio)
-            short = Short(change.adjusted(short.call), short.units * change.ratio, mid, short.sold_on)
+            short = replace(short, call=change.adjusted(short.call), units=short.units * change.ratio, mid=mid)
             strike = strike._replace(reference="Table 3", formula=terms.ADJUSTED_STRIKE)
             units = units._replace(reference="Table 3", formula=terms.ADJUSTED_UNITS)
         sheet.result(strike, short.call.strike, str(short.call))
@@ -66,7 +68,7 @@ class Calls:
     def marked(self, short: Short, term: Term) -> Short:
         rules, call = self.definition.on(short.sold_on), short.call
         mid = mark_held_call(
-            self.rules, self.sheet, term, call, short.mid, lambda: self.mid(rules, call, self.day.date)
+            self.rules, self.marks, self.sheet, term, call, short.mid, lambda: self.mid(rules, call, self.day.date)
         )
         return replace(short, mid=mid)
 
@@ -75,9 +77,13 @@ class Calls:
         rules = self.definition.on(old.sold_on)
         if not old.units:
             return self.sheet.result(terms.OLD_PRICE, 0.0, "no call was held")
-        if rules.settlement == "physical":
+        if old.is_roll_due:
+            return self.sheet.previous(terms.OLD_PRICE, old.mid.value, f"fixed on {old.call.expiry}")
+        marks, today = self.marks, self.day.date
+        is_unquoted = marks.is_disrupted and not marks.find(old.call, rules.quote_field("half_sum"), today)
+        if rules.settlement == "physical" and not (is_unquoted or marks.judgements.find("settlement", today)):
             return self.marked(old, terms.OLD_PRICE).mid.value
-        value = self.marks.price(settlement_symbol(rules, old.sold_on), self.day.date)
+        value = marks.settlement(settlement_symbol(rules, old.sold_on))
         intrinsic = max(0.0, self.sheet.input(terms.SETTLEMENT_VALUE, value) - old.call.strike)
         return self.sheet.result(terms.INTRINSIC, intrinsic)
 
@@ -85,9 +91,11 @@ class Calls:
         term = terms.INTRADAY_OLD_PRICE
         if not old.units:
             return self.sheet.result(term, 0.0, "no call was held")
+        if old.is_roll_due:
+            return self.sheet.previous(term, old.mid.value, f"fixed on {old.call.expiry}")
         snap = Snap(old.call, self.day.date, self.rules.determination_time, "half_sum")
         return mark_held_call(
-            self.rules, self.sheet, term, old.call, old.mid, lambda: self.marks.from_ticks(snap)
+            self.rules, self.marks, self.sheet, term, old.call, old.mid, lambda: self.marks.from_ticks(snap)
         ).value
 
     def choose(self) -> Choice:
@@ -96,7 +104,10 @@ class Calls:
         sheet.parameter(terms.MONEYNESS, rules.moneyness)
         search = call_search(rules, self.day, underlying)
         sheet.result(terms.TARGET, search.target)
-        chosen = lowest_at_or_above(search, self.marks)
+        chosen = overridden_call(search, self.marks, sheet) or lowest_at_or_above(search, self.marks)
+        listing = self.marks.find(chosen, rules.quote_field("bid"), search.listed_on[0])
+        if listing and "overridden" in (listing.flag or ""):
+            sheet.flag_mark(listing)  # it may be listed by that override alone
 
         # A strike fixed today is one of today's, so already adjusted.
         change = self._adjustment(rules) if rules.determination == "previous_day" else Adjustment(None, None)

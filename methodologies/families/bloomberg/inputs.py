@@ -27,15 +27,23 @@ def feeds(rules: BloombergRules) -> Iterator[Feed]:
         futures_symbol(rules.underlying, month, year) for month in set(rules.futures_months or ()) for year in years
     ]
     for symbol in futures or [rules.underlying]:
-        yield series_feed(symbol, optional=bool(futures))
+        yield series_feed(symbol, optional=bool(futures), is_price=True)
         if rules.determination == "intraday":
             yield ticks_feed(symbol, optional=True)
     if rules.determination == "intraday":
         yield ticks_feed(rules.long_security, optional=True)
 
 
-def requests(definition: Definition[BloombergRules], day: BusinessDay) -> Iterator[Request]:
+def rules_of(definition: Definition[BloombergRules], day: BusinessDay) -> BloombergRules:
+    """Nothing is determined on a disrupted day, so a roll after one is determined at its own close."""
     rules = definition.on(day.date)
+    if rules.determination == "previous_day" and definition.judgements.is_disrupted(day.previous):
+        return rules.model_copy(update={"determination": "roll_date"})
+    return rules
+
+
+def requests(definition: Definition[BloombergRules], day: BusinessDay) -> Iterator[Request]:
+    rules = rules_of(definition, day)
     yield from (Close(rules.long_security, on, carry=True) for on in (day.previous, day.date))
     for symbol in {rules.long_security, *(period.underlying for period in definition.periods())}:
         yield Actions(symbol, day.previous, day.date)
@@ -81,7 +89,7 @@ def first_expiry_search(rules: BloombergRules, day_after_base: BusinessDay) -> C
 
 
 def call_searches(definition: Definition[BloombergRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
-    rules, first_rules = definition.on(day.date), definition.on(definition.rules.base_date)
+    rules, first_rules = rules_of(definition, day), definition.on(definition.rules.base_date)
     if day.previous == rules.base_date and first_rules.roll == "daily":
         yield first_expiry_search(first_rules, day)
     if _may_roll(definition, day):
@@ -91,7 +99,7 @@ def call_searches(definition: Definition[BloombergRules], day: BusinessDay, mark
 def call_requests(
     definition: Definition[BloombergRules], day: BusinessDay, call: Contract, on: date
 ) -> Iterator[Request]:
-    rules = definition.on(day.date)
+    rules = rules_of(definition, day)
     for period in definition.periods():
         yield from (
             ClosingQuote(call, on, period.quote_field("bid")),
@@ -103,4 +111,5 @@ def call_requests(
 
 
 def _may_roll(definition: Definition[BloombergRules], day: BusinessDay) -> bool:
-    return any(period.roll == "daily" or is_expiry(day, period.roll) for period in definition.periods())
+    is_scheduled = any(period.roll == "daily" or is_expiry(day, period.roll) for period in definition.periods())
+    return is_scheduled or definition.judgements.is_disrupted(day.previous)

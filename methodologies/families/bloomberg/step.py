@@ -1,7 +1,7 @@
 """Sections 4.1 and 4.3: the index value, equity and units."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from methodologies.calendars import BusinessDay
@@ -39,10 +39,11 @@ def step(
         return _before_first_roll(calls, None)
     if held.short is None:
         first_roll = held.first_roll or _first_roll_date(calls)
-        return _before_first_roll(calls, first_roll) if day.date < first_roll else _first_roll(calls, held)
+        is_due = day.date >= first_roll and not marks.is_disrupted
+        return _first_roll(calls, held) if is_due else _before_first_roll(calls, first_roll)
     equity = Equity(calls.rules.long_security, held.equity, day, marks, sheet)
-    if expires_today(held.short.call, day):
-        return _roll(calls, held, held.short, equity)
+    if held.short.is_roll_due or expires_today(held.short.call, day):
+        return (_postponed_roll if marks.is_disrupted else _roll)(calls, held, held.short, equity)
     return _other_day(calls, held, held.short, equity)
 
 
@@ -84,6 +85,18 @@ def _other_day(calls: Calls, held: Position, short: Short, equity: Equity) -> Po
     short = calls.follow(short, terms.STRIKE, terms.UNITS)
     value = calls.sheet.result(terms.EQUITY._replace(formula=equity.formula(terms.LONG)), equity.at(equity.close))
     return _close(calls, held, calls.marked(short, terms.MID) if short.units else short, value, equity.close)
+
+
+def _postponed_roll(calls: Calls, held: Position, old: Short, equity: Equity) -> Position:
+    """Section 5.1.4."""
+    sheet = calls.sheet
+    old = calls.follow(old, terms.OLD_STRIKE, terms.OLD_UNITS)
+    price = sheet.result(terms.EXPIRED_CALL, calls.closing_price(old))
+    sheet.result(terms.UNITS._replace(formula=terms.OLD_UNITS.symbol), old.units)
+    value = sheet.result(terms.EQUITY._replace(formula=equity.formula(terms.LONG)), equity.at(equity.close))
+    return _close(
+        calls, held, replace(old, mid=LastMark(price, old.call.expiry), is_roll_due=True), value, equity.close
+    )
 
 
 def _roll(calls: Calls, held: Position, old: Short, equity: Equity) -> Position:

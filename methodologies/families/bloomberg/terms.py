@@ -32,6 +32,7 @@ ADJUSTED_UNITS = "U_{t-1} * SP_t"
 SETTLEMENT_VALUE = Term("UL_t", "value that the expiring call settles against", _UNITS)
 OLD_PRICE = Term("C_{old,t}", "expiring call's closing price", _UNITS)
 INTRINSIC = OLD_PRICE._replace(formula="max(0, UL_t - K_{old,t})")
+EXPIRED_CALL = Term("C_t", "expired call's price, at which it stays on the book", "section 5.1.4", "C_{old,t}")
 INTRADAY_OLD_PRICE = Term("C_{old,ud}", "expiring call's mid at the determination time", _UNITS)
 
 UNDERLYING = Term("UL_{ud}", "underlying at the determination, and UL_{sd} too", _UNITS)

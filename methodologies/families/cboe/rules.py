@@ -59,7 +59,8 @@ class CboeRules(Rules):
 
 
 def feeds(rules: CboeRules) -> Iterator[Feed]:
-    yield from (series_feed(rules.underlying), series_feed(rules.dividend_points), *chain_feeds(rules.option_root))
+    yield series_feed(rules.underlying, is_price=True)
+    yield from (series_feed(rules.dividend_points), *chain_feeds(rules.option_root))
     # These are first needed on a roll date.
     yield ticks_feed(rules.underlying, optional=True)
     yield from (series_feed(symbol, optional=True) for symbol in (rules.settlement_value, rules.rate))
@@ -91,7 +92,7 @@ def requests(definition: Definition[CboeRules], day: BusinessDay) -> Iterator[Re
 
 
 def strike_reference(rules: CboeRules, day: BusinessDay, marks: DayMarks) -> Mark:
-    """Only a base date can fall between roll dates."""
+    """Only a base date or a postponed sale can fall between roll dates."""
     if is_expiry(day, "monthly"):
         return marks.from_ticks(strike_snap(rules, day))
     return marks.price(rules.underlying, day.date)
@@ -104,7 +105,7 @@ def call_search(rules: CboeRules, day: BusinessDay, reference: float) -> CallSea
 
 def call_searches(definition: Definition[CboeRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
     rules = definition.on(day.date)
-    if day.date == rules.base_date or is_expiry(day, "monthly"):
+    if day.date == rules.base_date or is_expiry(day, "monthly") or definition.judgements.is_disrupted(day.previous):
         yield call_search(rules, day, strike_reference(rules, day, marks).value)
 
 

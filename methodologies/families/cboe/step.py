@@ -14,7 +14,7 @@ from methodologies.inputs import Stop
 from methodologies.marking import LastMark, flag_stray_events, mark_held_call
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
-from methodologies.strikes import lowest_at_or_above
+from methodologies.strikes import lowest_at_or_above, overridden_call
 from methodologies.worksheet import Holding, Term, Trade, Worksheet
 
 
@@ -26,7 +26,7 @@ class Held(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Position:
     level: float
-    # None between a buy-back and the next day's sale.
+    # None between a buy-back, or an expiry on a disrupted day, and the next sale.
     held: Held | None
 
 
@@ -37,11 +37,12 @@ def step(
     if before is None:
         return today.base_date()
     sheet.previous(terms.PREVIOUS_LEVEL, before.level)
+    if before.held is None:
+        return today.uncovered_day(before.level) if marks.is_disrupted else today.sale_at_vwap(before.level, None)
     if is_expiry(day, "monthly"):
-        if today.rules.roll == "buy_back" or before.held is None:
+        if today.rules.roll == "buy_back":
             return today.sale_at_vwap(before.level, before.held)
-        return today.roll_date(before.level, before.held)
-    assert before.held, "only the day before an expiry ends without a call"
+        return (today.disrupted_roll_date if marks.is_disrupted else today.roll_date)(before.level, before.held)
     # The roll date's rules decide, so that a change of rules never splits one roll.
     if before.held.call.expiry == day.following and definition.on(day.following).roll == "buy_back":
         return today.buy_back(before.level, before.held)
@@ -81,11 +82,7 @@ class _Day:
 
     def roll_date(self, level: float, held: Held) -> Position:
         rules, sheet = self.rules, self.sheet
-        start, dividend = self._previous_portfolio(held), self._dividend()
-        strike = sheet.previous(terms.OLD_STRIKE, held.call.strike, str(held.call))
-        opening = sheet.input(terms.OPENING_QUOTATION, self.marks.price(rules.settlement_value, self.day.date))
-        settlement = sheet.result(terms.SETTLEMENT, max(0.0, opening - strike))
-        to_settlement = self._growth(terms.SETTLEMENT_RETURN, (opening + dividend - settlement) / start)
+        opening, to_settlement = self._settle(level, held)
 
         call = self._new_call()
         twav, twap = time_weighted_sale(rules, self.day, call, self.marks, sheet)
@@ -96,9 +93,20 @@ class _Day:
         growth = self._growth(terms.ROLL_RETURN, to_settlement * to_sale * to_close)
         new_level = sheet.result(terms.LEVEL, level * growth)
 
-        sheet.trades.append(Trade("settle", held.call, level / start, settlement))
         self._sell(call, new_level / covered(close, mark), twap)
         return self._position(new_level, close, Held(call, LastMark(mark, self.day.date)))
+
+    def disrupted_roll_date(self, level: float, held: Held) -> Position:
+        """The rulebook has no such rule. The old call settles, and the sale waits for a day without disruption."""
+        opening, to_settlement = self._settle(level, held)
+        close = self._close()
+        growth = self._growth(terms.UNSOLD_ROLL_RETURN, to_settlement * close / opening)
+        return self._position(self.sheet.result(terms.LEVEL, level * growth), close, None)
+
+    def uncovered_day(self, level: float) -> Position:
+        previous_close, dividend, close = self._previous_close(), self._dividend(), self._close()
+        growth = self._growth(terms.UNSOLD_RETURN, (close + dividend) / previous_close)
+        return self._position(self.sheet.result(terms.LEVEL, level * growth), close, None)
 
     def buy_back(self, level: float, held: Held) -> Position:
         start, dividend, close = self._previous_portfolio(held), self._dividend(), self._close()
@@ -126,9 +134,20 @@ class _Day:
         self._sell(call, new_level / covered(close, mark), price)
         return self._position(new_level, close, Held(call, LastMark(mark, self.day.date)))
 
+    def _settle(self, level: float, held: Held) -> tuple[float, float]:
+        """The opening quotation, and the growth up to it."""
+        sheet = self.sheet
+        start, dividend = self._previous_portfolio(held), self._dividend()
+        strike = sheet.previous(terms.OLD_STRIKE, held.call.strike, str(held.call))
+        opening = sheet.input(terms.OPENING_QUOTATION, self.marks.settlement(self.rules.settlement_value))
+        settlement = sheet.result(terms.SETTLEMENT, max(0.0, opening - strike))
+        sheet.trades.append(Trade("settle", held.call, level / start, settlement))
+        return opening, self._growth(terms.SETTLEMENT_RETURN, (opening + dividend - settlement) / start)
+
     def _new_call(self) -> Contract:
         reference = self.sheet.input(terms.STRIKE_REFERENCE, strike_reference(self.rules, self.day, self.marks))
-        call = lowest_at_or_above(call_search(self.rules, self.day, reference), self.marks)
+        search = call_search(self.rules, self.day, reference)
+        call = overridden_call(search, self.marks, self.sheet) or lowest_at_or_above(search, self.marks)
         self.sheet.result(terms.STRIKE, call.strike, str(call))
         return call
 
@@ -141,7 +160,9 @@ class _Day:
         return mid
 
     def _held_mark(self, term: Term, held: Held) -> LastMark:
-        return mark_held_call(self.rules, self.sheet, term, held.call, held.mark, lambda: self._closing_mark(held.call))
+        return mark_held_call(
+            self.rules, self.marks, self.sheet, term, held.call, held.mark, lambda: self._closing_mark(held.call)
+        )
 
     def _vwap(self, call: Contract) -> Mark | None:
         vwap = self.marks.find(call, "vwap", self.day.date)

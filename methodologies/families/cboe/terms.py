@@ -37,6 +37,8 @@ SETTLEMENT_RETURN = Term(
 UNCOVERED_RETURN = Term("R_b", "return from the settlement to the sale", _ROLL, "S_{TWAV} / S_{SOQ} - 1")
 COVERED_RETURN = Term("R_c", "return from the sale to the close", _ROLL, "(S_t - C_t) / (S_{TWAV} - C_{TWAP}) - 1")
 ROLL_RETURN = Term("R_t", "index return", _ROLL, "(1 + R_a) * (1 + R_b) * (1 + R_c) - 1")
+UNSOLD_ROLL_RETURN = Term("R_t", "index return, with the sale postponed", _ROLL, "(1 + R_a) * S_t / S_{SOQ} - 1")
+UNSOLD_RETURN = UNSOLD_ROLL_RETURN._replace(formula="(S_t + DivShare * Div_t) / S_{t-1} - 1")
 
 VWAP = Term("C_{VWAP}", "call's closing VWAP", _EARLIER)
 BUY_BACK_RETURN = Term("R_t", "index return", _EARLIER, "(S_t + DivShare * Div_t - C_{VWAP}) / (S_{t-1} - C_{t-1}) - 1")

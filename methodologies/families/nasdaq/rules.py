@@ -7,6 +7,7 @@ from typing import ClassVar, Literal
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition, Fraction, Rules
 from methodologies.inputs import Feed, chain_feeds, price_feed, series_feed
+from methodologies.judgements import Judgements
 from methodologies.marks import DayMarks
 from methodologies.names import Symbol
 from methodologies.options import Contract
@@ -26,16 +27,24 @@ class NasdaqRules(Rules):
 
 
 def feeds(rules: NasdaqRules) -> Iterator[Feed]:
-    yield series_feed(rules.underlying)
-    yield series_feed(rules.settlement_value)
+    yield series_feed(rules.underlying, is_price=True)
+    yield series_feed(rules.settlement_value, is_price=True)
     if rules.variant == "covered_call":
         yield price_feed(rules.long_security)
     yield from chain_feeds(rules.option_root)
 
 
+def sizing_day(day: BusinessDay, judgements: Judgements) -> date:
+    """t-1, passing over suspended days, which need have no quotes."""
+    previous = day.previous
+    while judgements.is_suspended(previous):
+        previous = day.calendar.before(previous)
+    return previous
+
+
 def requests(definition: Definition[NasdaqRules], day: BusinessDay) -> Iterator[Request]:
     rules = definition.on(day.date)
-    yield Close(rules.underlying, day.previous)
+    yield Close(rules.underlying, sizing_day(day, definition.judgements))
     yield Close(rules.settlement_value, day.date)
     if rules.variant == "covered_call":
         yield Close(rules.long_security, day.date)
@@ -46,8 +55,9 @@ def call_search(rules: NasdaqRules, day: BusinessDay, marks: DayMarks) -> CallSe
 
     The coverage ratio needs the new call's bid on t-1, so a call first listed on t cannot be chosen.
     """
-    previous_close = marks.price(rules.underlying, day.previous).value
-    return CallSearch(rules.option_root, (day.previous, day.date), previous_close, earliest_expiry=day.following)
+    previous = sizing_day(day, marks.judgements)
+    previous_close = marks.price(rules.underlying, previous).value
+    return CallSearch(rules.option_root, (previous, day.date), previous_close, earliest_expiry=day.following)
 
 
 def call_searches(definition: Definition[NasdaqRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:

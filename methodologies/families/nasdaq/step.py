@@ -4,7 +4,7 @@ The two indices share their equations once the call-only cash account CA is read
 an asset whose price is always 1. `account` is U or CA, and `price` is XNDX or 1.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition
@@ -15,7 +15,7 @@ from methodologies.marking import LastMark, mark_held_call
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import QuoteField
-from methodologies.strikes import lowest_at_or_above
+from methodologies.strikes import lowest_at_or_above, overridden_call
 from methodologies.worksheet import CASH, Holding, Trade, Worksheet
 
 DAYS_A_YEAR = 252
@@ -28,6 +28,8 @@ class Position:
     call: Contract
     call_units: float
     mid: LastMark
+    # The call has expired on a disrupted day, and stays on the book at its settlement price, `mid`.
+    is_roll_due: bool = False
 
 
 def step(
@@ -36,7 +38,9 @@ def step(
     today = _Day(definition.on(day.date), day, marks, sheet)
     if held is None:
         return today.base_date()
-    return today.roll_date(held) if expires_today(held.call, day) else today.other_day(held)
+    if held.is_roll_due or expires_today(held.call, day):
+        return today.disrupted_roll_date(held) if marks.is_disrupted else today.roll_date(held)
+    return today.other_day(held)
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,14 +73,14 @@ class _Day:
         call, coverage, previous_close = self._new_call(capped=True)
         units = sheet.result(names.call_units.on_roll_date, coverage * held.level / previous_close)
 
-        settlement = sheet.input(terms.SETTLEMENT, self.marks.price(self.rules.settlement_value, self.day.date))
-        payoff = sheet.result(names.payoff, max(0.0, settlement - held.call.strike))
+        payoff = self._payoff(held)
         bid = sheet.input(terms.NEW_BID, self._quote(call, "bid"))
         if bid == 0:
             sheet.flag("zero_bid", f"{call} had no bid on {self.day.date}, so it was sold for nothing")
         price = self._price()
         account = sheet.result(
-            names.account.on_roll_date, (held.account * price - held.call_units * payoff + units * bid) / price
+            terms.after_a_disruption(names.account.on_roll_date) if held.is_roll_due else names.account.on_roll_date,
+            (held.account * price - held.call_units * payoff + units * bid) / price,
         )
 
         mid = sheet.input(terms.MID, self._quote(call, "mid"))
@@ -87,29 +91,47 @@ class _Day:
         return self._close(Position(level, account, call, units, LastMark(mid, self.day.date)), price)
 
     def other_day(self, held: Position) -> Position:
-        sheet, names = self.sheet, terms.VARIANTS[self.rules.variant]
         self._bring_forward(held)
+        price = self._price()
+        mid = mark_held_call(
+            self.rules, self.marks, self.sheet, terms.MID, held.call, held.mid, lambda: self._quote(held.call, "mid")
+        )
+        return self._unchanged(replace(held, mid=mid), price)
 
+    def disrupted_roll_date(self, held: Position) -> Position:
+        """ "Roll Date Disruption": no units change."""
+        self._bring_forward(held)
+        price = self._price()
+        payoff = self.sheet.result(terms.EXPIRED_CALL, self._payoff(held))
+        return self._unchanged(replace(held, mid=LastMark(payoff, held.call.expiry), is_roll_due=True), price)
+
+    def _unchanged(self, held: Position, price: float) -> Position:
+        sheet, names = self.sheet, terms.VARIANTS[self.rules.variant]
         sheet.result(terms.SAME_STRIKE, held.call.strike, str(held.call))
         units = sheet.result(names.call_units.on_other_days, held.call_units)
         account = sheet.result(names.account.on_other_days, held.account)
+        level = sheet.result(names.level.on_other_days, account * price - units * held.mid.value)
+        return self._close(replace(held, level=level), price)
 
-        price = self._price()
-        mid = mark_held_call(self.rules, sheet, terms.MID, held.call, held.mid, lambda: self._quote(held.call, "mid"))
-        level = sheet.result(names.level.on_other_days, account * price - units * mid.value)
-        return self._close(Position(level, account, held.call, units, mid), price)
+    def _payoff(self, held: Position) -> float:
+        if held.is_roll_due:
+            return self.sheet.previous(terms.EARLIER_PAYOFF, held.mid.value, f"fixed on {held.call.expiry}")
+        settlement = self.sheet.input(terms.SETTLEMENT, self.marks.settlement(self.rules.settlement_value))
+        return self.sheet.result(terms.VARIANTS[self.rules.variant].payoff, max(0.0, settlement - held.call.strike))
 
     def _new_call(self, *, capped: bool) -> tuple[Contract, float, float]:
         """The call to sell, its coverage ratio and NDX(t-1). The base date's ratio is printed with no cap."""
         rules, day, sheet = self.rules, self.day, self.sheet
         target_premium = sheet.parameter(terms.TARGET_PREMIUM, rules.target_premium)
-        previous_close = sheet.input(terms.PREVIOUS_CLOSE, self.marks.price(rules.underlying, day.previous))
-        call = lowest_at_or_above(call_search(rules, day, self.marks), self.marks)
+        search = call_search(rules, day, self.marks)
+        previous = search.listed_on[0]
+        previous_close = sheet.input(terms.PREVIOUS_CLOSE, self.marks.price(rules.underlying, previous))
+        call = overridden_call(search, self.marks, sheet) or lowest_at_or_above(search, self.marks)
         sheet.result(terms.NEW_STRIKE, call.strike, str(call))
 
-        previous_bid = sheet.input(terms.NEW_PREVIOUS_BID, self.marks.quote(call, "bid", day.previous))
+        previous_bid = sheet.input(terms.NEW_PREVIOUS_BID, self.marks.quote(call, "bid", previous))
         if previous_bid == 0:
-            sheet.flag("zero_previous_bid", f"{call} had no bid on {day.previous}, so the coverage ratio is 1")
+            sheet.flag("zero_previous_bid", f"{call} had no bid on {previous}, so the coverage ratio is 1")
             return call, sheet.result(terms.ZERO_BID_COVERAGE, 1.0), previous_close
         ratio = target_premium / DAYS_A_YEAR * previous_close / previous_bid
         if capped:

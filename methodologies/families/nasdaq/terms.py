@@ -10,6 +10,7 @@ _EQUITY_UNITS = "Long Equity Units"
 _STRIKE = "Strike Price Selection"
 _CALL_ONLY_UNITS = "Call Only Index, Short Call Option Units"
 _CALL_ONLY_VALUE = "Call Only Index, Index Value"
+_DISRUPTION = "Roll Date Disruption"
 _CASH_ACCOUNT = "Call Only Index, Cash Account"
 
 BASE_VALUE = Term("Index_Base_Value", "base value", "Appendix A")
@@ -26,10 +27,16 @@ PREVIOUS_STRIKE = Term("K_{t-1}", "previous strike", _STRIKE)
 NEW_STRIKE = Term("K_t", "strike", _STRIKE, "lowest listed strike >= NDX_{t-1}")
 SAME_STRIKE = NEW_STRIKE._replace(formula="K_{t-1}")
 PAYOFF = Term("max(0, XQC_t - K_{t-1})", "expiring call's settlement price", _EQUITY_UNITS)
+EARLIER_PAYOFF = Term("Payoff", "settlement price of the call that expired on a disrupted day", _DISRUPTION)
+EXPIRED_CALL = Term(MID.symbol, "expired call's settlement price, at which it stays on the book", _DISRUPTION)
 
 COVERAGE = Term("CR_{t-1}", "coverage ratio", _CALL_UNITS, "min(1, TP / 252 * NDX_{t-1} / C_{bid,t-1}^{new,t})")
 BASE_COVERAGE = COVERAGE._replace(formula="TP / 252 * NDX_{t-1} / C_{bid,t-1}^{new,t}")
 ZERO_BID_COVERAGE = COVERAGE._replace(formula="1, as C_{bid,t-1}^{new,t} is 0")
+
+
+def after_a_disruption(term: Term) -> Term:
+    return term._replace(formula=str(term.formula).replace(PAYOFF.symbol, EARLIER_PAYOFF.symbol))
 
 
 class Equations(NamedTuple):

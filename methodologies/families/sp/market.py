@@ -10,7 +10,7 @@ from methodologies.marking import LastMark, mark_held_call
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import Twap
-from methodologies.strikes import closest
+from methodologies.strikes import closest, overridden_call
 from methodologies.worksheet import Term, Worksheet
 
 
@@ -48,7 +48,11 @@ class Market:
         if expiring is None:
             return self.sheet.result(terms.NO_PAYOFF, 0.0, "no call was held")
         strike = self.sheet.previous(terms.PREVIOUS_STRIKE, expiring.strike, str(expiring))
-        return self.sheet.result(terms.PAYOFF, max(0.0, self.close(terms.SPX, self.rules.underlying) - strike))
+        settlement = self.marks.settlement(self.rules.underlying)
+        value, payoff = (
+            (terms.OCC_VALUE, terms.OCC_PAYOFF) if settlement.field == "settlement" else (terms.SPX, terms.PAYOFF)
+        )
+        return self.sheet.result(payoff, max(0.0, self.sheet.input(value, settlement) - strike))
 
     def expiring_twap(self, expiring: Contract | None, last_price: float) -> float:
         if expiring is None:
@@ -56,18 +60,21 @@ class Market:
         twap = Twap(expiring, self.day.date, self.rules.unit_window.on(self.day))
         last = LastMark(last_price, self.day.previous)
         return mark_held_call(
-            self.rules, self.sheet, terms.CURRENT, expiring, last, lambda: self.marks.from_ticks(twap)
+            self.rules, self.marks, self.sheet, terms.CURRENT, expiring, last, lambda: self.marks.from_ticks(twap)
         ).value
 
     def sale(self) -> Sale:
         rules, sheet = self.rules, self.sheet
+        if self.marks.is_disrupted:
+            return self._no_sale("the day is disrupted")
         reference, vix = strike_inputs(rules, self.day, self.marks)
         sheet.input(terms.STRIKE_REFERENCES[rules.strike_reference], reference)
         sheet.input(terms.PREVIOUS_VIX, vix)
         target = target_strike(reference, vix)
         sheet.result(terms.TARGET_STRIKES[rules.strike_reference], float(target))
 
-        call = closest(call_search(rules, self.day, target), target, self.marks)
+        search = call_search(rules, self.day, target)
+        call = overridden_call(search, self.marks, sheet) or closest(search, target, self.marks)
         if call is None:
             return self._no_sale(f"no {rules.option_root} call expiring on {self.day.following} is listed")
         sheet.result(terms.STRIKE, call.strike, str(call))

@@ -48,7 +48,8 @@ class SpRules(Rules):
 
 
 def feeds(rules: SpRules) -> Iterator[Feed]:
-    yield from map(series_feed, (rules.underlying, rules.volatility_index, rules.rate))
+    yield series_feed(rules.underlying, is_price=True)
+    yield from map(series_feed, (rules.volatility_index, rules.rate))
     yield from chain_feeds(rules.option_root)
     if rules.holds_equity:
         yield price_feed(rules.long_security)

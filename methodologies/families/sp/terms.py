@@ -24,6 +24,8 @@ TARGET_STRIKES = {
 STRIKE = Term("K_t^{trd}", "strike, the listed one closest to K_t", "Strike Selection")
 PREVIOUS_STRIKE = Term("K_{t-1}^{trd}", "expiring call's strike", "equation 3")
 PAYOFF = Term("Payoff_t", "expiring call's settlement price", "equation 3", "max(0, SPX_t - K_{t-1}^{trd})")
+OCC_VALUE = Term("OCC_t", "settlement value that the Options Clearing Corporation published", "Rebalancing")
+OCC_PAYOFF = PAYOFF._replace(formula="max(0, OCC_t - K_{t-1}^{trd})")
 NO_PAYOFF = PAYOFF._replace(formula="0")
 
 OBSERVED = Term("OptPx_{TWAP,t}^{obs}", "new call's end-of-day price", "equation 4, Appendices I and IV")

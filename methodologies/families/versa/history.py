@@ -74,6 +74,9 @@ def require_history(requests: Iterable[Request], base_date: date, marks: DayMark
         try:
             marks.close(request.symbol, request.on, carry=request.carry, field=request.field)
         except MissingInput as error:
+            # A row that merely lacks a high or low is no lack of history.
+            if request.field in ("high", "low") and marks.find(request.symbol, "bare_row", request.on):
+                raise
             missing.append(error)
     if missing:
         what = "; ".join(f"{error.what}, the first date needed" for error in missing)

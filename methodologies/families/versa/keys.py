@@ -27,7 +27,7 @@ def _number_or_series(value: object) -> float | str:
     if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,2})?", text):
         return float(text)
     try:
-        if isinstance(value, str):
+        if isinstance(value, str) and text.lower() not in (".nan", ".inf"):
             return checked_symbol(text)
     except ValueError:
         pass

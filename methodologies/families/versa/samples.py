@@ -6,6 +6,13 @@ from statistics import fmean
 
 DAYS_A_YEAR = 252
 
+_NOISE = 1e-13
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """A tie in decimals stays one. As floats, 0.6 - 0.5 is below 0.1, and a constant spread of yields varies."""
+    return value - limit > _NOISE
+
 
 def moving_averages(values: Sequence[float], length: int) -> list[float]:
     return [fsum(values[end - length : end]) / length for end in range(length, len(values) + 1)]

@@ -196,3 +196,16 @@ def test_a_price_at_or_below_zero_stops_the_basket(user):
 def test_too_little_history(user):
     define(user, BASKET, constituents=[held(fx="FX")], observation_lag={"fx": 2}).load(series(-1, A=[1, 1], FX=[1, 1]))
     assert f"too little history: no close of FX on {day(-2)}, the first date" in user("run", "HAND", "--direct").err
+
+
+def test_a_fixing_on_new_yorks_eve_of_an_ex_date_is_left_blank(user):
+    fixings, derived = (
+        {"tokyo": {"time": "11:00", "timezone": "Asia/Tokyo"}},
+        {"A": {"kind": "total_return", "price": "J"}},
+    )
+    base = "2024-03-05"
+    define(user, BASKET, base_date=base, constituents=[held()], fixings=fixings, derived=derived)
+    user.load(series(0, base, J=[10, 10, 5]), ticks("2024-03-05T20:00:00,J,11", "2024-03-06T20:00:00,J,5"))
+    user.load("date,symbol,kind,value\n2024-03-07,J,split,2\n")
+    assert calculated(user) == [100] * 3
+    assert [row["level"] for row in user.published_rows("HAND.fixings")] == ["110.0000", ""]

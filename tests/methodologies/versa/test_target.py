@@ -174,3 +174,30 @@ def test_derived_series_have_highs_and_lows(user):
     define(user, TARGET, volatility=HIGH_LOW, derived=derived).load(series(-2, V=[(4, 5, 2)] * 3))
     calculated(user)
     assert (term(user, "HighSnap_d"), term(user, "LowSnap_d")) == ([0.5], [0.2])
+
+
+def test_a_lag_that_starts_later_may_still_reach_before_the_base_date(user):
+    define(user, TARGET, input_price_lag=4, before={day(2): {"input_price_lag": 0}})
+    user.load(series(-2, U=[50, 100, 100, 100, 100]))
+    calculated(user)
+    assert term(user, "Unit_t^U") == [0.5, 0.5, 1]
+
+
+def test_a_derived_series_ticks_count_an_action_between_two_index_days(user):
+    base, snap = "2024-01-12", {"start": "10:00", "end": "15:00", "from": "2024-01-16"}
+    derived = {"U": {"kind": "total_return", "price": "J"}}
+    define(user, TARGET, base_date=base, derived=derived, volatility={**HIGH_LOW, "snap": snap}, determination_lag=0)
+    user.load(series(-1, base, J=[(100, 101, 99)] * 2 + [50]), ticks("2024-01-16T11:00:00,J,51"))
+    user.load("date,symbol,close\n2024-01-15,J,50\n", "date,symbol,kind,value\n2024-01-15,J,split,2\n")
+    calculated(user)
+    assert term(user, "HighSnap_d") == [101, 102]
+
+
+def test_closes_without_highs_are_no_lack_of_history(user):
+    define(user, TARGET, volatility=HIGH_LOW).load(series(-2, U=[100] * 3))
+    assert f"stopped on {day(0)}: no high of U on {day(-2)}. Load" in user("run", "HAND", "--direct").err
+
+
+def test_a_return_too_large_for_a_float_stops_the_index(user):
+    define(user, TARGET).load(series(-1, U=[1e300, 1e-300]))
+    assert "the step fails after" in user("run", "HAND", "--direct").err

@@ -77,3 +77,11 @@ def test_too_little_history_of_a_yield(user):
     user.load(series(-2, A=bars(*[100] * 4), LONG=[1] * 4), series(-3, SHORT=[1] * 5))
     said = user("run", "HAND", "--direct")
     assert f"too little history: no close of LONG on {day(-3)}, the first date needed. Load" in said.err
+
+
+def test_rounding_noise_in_a_constant_spread_is_no_signal(user):
+    longs = [round(4 + 0.37 * (number % 11), 2) for number in range(40)]
+    define(user, TREASURY, constituents=[bond("A")], direction=DIRECTION | {"signals": SIGNALS[1:]})
+    user.load(series(-3, A=bars(*[100] * 40), LONG=longs, SHORT=[round(each - 0.35, 2) for each in longs]))
+    user.ok("run", "HAND", "--direct")
+    assert term(user, "Dir_{t-1}") == [1] * 37

@@ -10,7 +10,7 @@ from methodologies.calendars import NEW_YORK
 from pipelines.home import DAGSTER_SETTINGS
 from pipelines.orchestration.location import build_definitions
 from pipelines.server import WORKSPACE
-from tests.support.hand_market import SERIES_HEADER
+from tests.support.hand_market import SERIES, SERIES_HEADER, without
 from tests.support.user import REPOSITORY, User
 
 
@@ -67,15 +67,28 @@ def test_partitions_are_the_business_days_through_today(specs):
     assert keys == ["2024-03-05", "2024-03-06", "2024-03-07", "2024-03-10"]
 
 
-@pytest.mark.parametrize(("day", "requested"), [("2024-03-28", ["2024-03-28"]), ("2024-03-29", []), ("2024-03-04", [])])
-def test_the_schedule_asks_for_its_own_day_and_skips_holidays(defs, day, requested):
+def requested(defs, evening):
     schedule = defs.resolve_schedule_def("HAND_after_the_close")
-    assert (schedule.cron_schedule, schedule.execution_timezone) == ("0 18 * * 1-5", "America/New_York")
-    evening = datetime.fromisoformat(day).replace(hour=18, tzinfo=NEW_YORK)
-    with dg.build_schedule_context(
-        scheduled_execution_time=evening, repository_def=defs.get_repository_def()
-    ) as context:
-        assert [request.partition_key for request in schedule.evaluate_tick(context).run_requests] == requested
+    at = datetime.fromisoformat(evening).replace(hour=18, tzinfo=NEW_YORK)
+    with dg.build_schedule_context(scheduled_execution_time=at, repository_def=defs.get_repository_def()) as context:
+        tick = schedule.evaluate_tick(context)
+    return [request.partition_key for request in tick.run_requests] or tick.skip_message
+
+
+def test_the_schedule_waits_for_a_late_file_and_makes_up_for_missed_days(user):
+    defs = build_definitions(user.hand_market(series=without(SERIES, "03-08,XQC")).home)
+    schedule = defs.resolve_schedule_def("HAND_after_the_close")
+    assert (schedule.cron_schedule, schedule.execution_timezone) == ("0 18-23 * * *", "America/New_York")
+    assert (requested(defs, "2024-03-06"), requested(defs, "2024-03-08")) == (["2024-03-06"], ["2024-03-07"])
+    user.ok("run", "HAND", "--direct")
+    assert "Waits for the inputs of 2024-03-08: no close of XQC" in requested(defs, "2024-03-08")
+    user.load(SERIES)
+    assert requested(defs, "2024-03-10") == ["2024-03-08"]
+
+
+def test_the_schedule_asks_for_a_day_with_a_gap_so_that_its_run_fails_visibly(user):
+    user.hand_market(series=without(SERIES, "03-07,XNDX"))("run", "HAND", "--direct")
+    assert requested(build_definitions(user.home), "2024-03-08") == ["2024-03-07"]
 
 
 def test_only_indices_in_use_are_scheduled_by_default(defs):

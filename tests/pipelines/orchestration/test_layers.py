@@ -3,7 +3,8 @@
 import dagster as dg
 
 from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.location import build_definitions, build_job
+from pipelines.orchestration.jobs import build_job
+from pipelines.orchestration.location import build_definitions
 from tests.support.cases import simulated
 from tests.support.versa import BASKET, day, define, series
 

@@ -7,7 +7,8 @@ import pytest
 from dagster._core.storage.event_log import SqliteEventLogStorage
 
 from pipelines.orchestration.instance import OpenEventLog, open_instance
-from pipelines.orchestration.location import build_job
+from pipelines.orchestration.jobs import build_job
+from pipelines.orchestration.mirror import mirror
 from tests.methodologies import test_sp
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES_HEADER, SERIES, without
 
@@ -58,7 +59,8 @@ def test_a_fall_back_and_its_twaps_show_in_dagster(user):
 
 def test_a_backfill_equals_day_by_day_partition_runs_bit_for_bit(user, other):
     result = backfill(user.hand_market(), DAYS[0], DAYS[-1])
-    checks = {check.asset_key.to_user_string(): check.passed for check in result.get_asset_check_evaluations()}
+    contracts = [check for check in result.get_asset_check_evaluations() if check.check_name == "contract"]
+    checks = {check.asset_key.to_user_string(): check.passed for check in contracts}
     raw = ("raw/series", "raw/option_quotes", "raw/option_ticks")
     assert checks == dict.fromkeys([*raw, *(f"HAND/{name}" for name in ASSETS)], True)
     for day in DAYS:
@@ -129,3 +131,21 @@ def test_a_users_own_storage_is_kept(user):
         settings.write(f"storage:\n  sqlite:\n    base_dir: {user.folder / 'elsewhere'}\n")
     with open_instance(user.home) as instance:
         assert not isinstance(instance.event_log_storage, OpenEventLog)
+
+
+def test_warnings_and_an_overdue_index_fail_their_checks_and_block_nothing(user):
+    result = backfill(user.hand_market(), DAYS[0], DAYS[-1])
+    failed = {check.check_name: check for check in result.get_asset_check_evaluations() if not check.passed}
+    assert (result.success, user.published(), failed.keys()) == (True, PUBLISHED, {"odd_quote", "status"})
+    assert failed["odd_quote"].severity == dg.AssetCheckSeverity.WARN
+    assert "NDXP 2024-03-11 20400 C on 2024-03-08 is very wide" in failed["odd_quote"].description
+    assert failed["status"].description.startswith("Overdue")
+
+
+def test_direct_days_are_reported_once(user):
+    user.hand_market().ok("run", "HAND", "--to", DAYS[1])
+    assert mirror(user.home) == 0
+    user.ok("run", "HAND", "--direct")
+    assert (mirror(user.home), mirror(user.home)) == (2 * len(ASSETS), 0)
+    assert [list(shown(user, name)) for name in ASSETS] == [DAYS] * 4
+    assert shown(user, "published")[DAYS[3]]["published_level"] == "100.8005"

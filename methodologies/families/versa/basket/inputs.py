@@ -15,7 +15,7 @@ def feeds(rules: BasketRules) -> Iterator[Feed]:
     for each in rules.constituents:
         yield price_feed(each.symbol, optional=not each.weight)
         if each.fx:
-            yield series_feed(each.fx, optional=not each.weight)
+            yield series_feed(each.fx, optional=not each.weight, is_price=True)
         if rules.fixings:
             yield from (ticks_feed(symbol, optional=True) for symbol in (each.symbol, each.fx) if symbol)
 
@@ -43,7 +43,7 @@ def rebalance_requests(schedule: Schedule, start: date) -> Iterator[Close]:
 
 def snap(symbol: str, fixing: Fixing, day: date) -> Snap:
     moment = fixing.on(day)
-    return Snap(symbol, moment.date(), moment.time())
+    return Snap(symbol, moment.date(), moment.time(), local_day=day)
 
 
 def _closes(schedule: Schedule, constituent: Constituent, price_date: date, fx_date: date) -> Iterator[Close]:

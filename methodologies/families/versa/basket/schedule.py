@@ -52,6 +52,14 @@ class Schedule:
         # A period with too few days takes the nearest that it has.
         return day == (days[: keys.business_day][-1] if keys.business_day > 0 else days[keys.business_day :][0])
 
+    def is_cut_off(self, day: date) -> bool:
+        """The Market Disruption Cut-off Date: the last rebalance business day before the next determination."""
+        start = self.index.after(day)
+        while not self.is_start(start):
+            start = self.index.after(start)
+        left = self.index.between(day, self.observations(start).determination - timedelta(days=1))
+        return [each for each in left if self.is_rebalance_business_day(each)] == [day]
+
     def observations(self, start: date) -> Observations:
         rules, lags = self.rules, self.rules.observation_lag
         determining = self.definition.calendar(rules.determination_calendar)

@@ -60,14 +60,14 @@ class _Day:
             require_history(inputs.rebalance_requests(self.schedule, today), today, self.marks)
             level = sheet.result(terms.BASE_LEVEL, sheet.parameter(terms.BASE_VALUE, self.rules.base_value))
             plans = self._start_rebalance(level)
-            traded = self._increments(plans)
+            traded = {label: plan.increment for label, plan in plans.items()}
         else:
             sheet.previous(terms.PREVIOUS_LEVEL, held.level)
             for label, leg in self.opening.items():
                 sheet.previous(of(terms.UNITS, label), leg.units)
             gain = close.units_return(self.opening)
             plans = self._start_rebalance(held.level + gain) if self.schedule.is_start(today) else self.opening
-            traded = self._increments(plans)
+            plans, traded = self._increments(plans)
             level = close.level(held.level, gain, traded)
             for name in self.rules.fixings:
                 self._fix(name, held.level, traded)
@@ -98,18 +98,31 @@ class _Day:
                 days = self.constituents[label].rebalance_length
                 sheet.parameter(of(terms.LENGTH, label), float(days))
                 increment = sheet.result(of(terms.FIRST_INCREMENT, label), (target - leg.units) / days)
-            plans[label] = replace(leg, increment=increment, days_left=days)
+            plans[label] = replace(leg, increment=increment, days_left=days, is_deferred=False)
         return plans
 
-    def _increments(self, plans: Mapping[str, Leg]) -> dict[str, float]:
-        """Of the constituents for which today is a Rebalance Day."""
-        if self.held and not self.schedule.is_rebalance_business_day(self.day.date):
-            return {}
-        due = {label: plan.increment for label, plan in plans.items() if plan.days_left}
-        if plans is self.opening:
-            for label, increment in due.items():
-                self.sheet.previous(of(terms.LATER_INCREMENT, label), increment)
-        return due
+    def _increments(self, plans: dict[str, Leg]) -> tuple[dict[str, Leg], dict[str, float]]:
+        """The plans after any disruption, and the units of the constituents for which today is a Rebalance Day."""
+        today, is_start = self.day.date, plans is not self.opening
+        due = {label: plan for label, plan in plans.items() if plan.days_left}
+        if not (due and self.schedule.is_rebalance_business_day(today)):
+            return plans, {}
+        if self.marks.is_disrupted:
+            due = {label: replace(plan, is_deferred=True) for label, plan in due.items()}
+        late = {label: plan for label, plan in due.items() if plan.is_deferred}
+        if late and not is_start and self.schedule.is_cut_off(today):
+            # The disruption is deemed to have ended, and the rebalance must end too.
+            due |= {
+                label: replace(plan, increment=plan.increment * plan.days_left, days_left=1)
+                for label, plan in late.items()
+            }
+        elif self.marks.is_disrupted:
+            self.sheet.flag("rebalance_deferred", "the day's trades move to the next rebalance day without disruption")
+            return plans | due, {}
+        if not is_start:
+            for label, plan in due.items():
+                self.sheet.previous(of(terms.LATER_INCREMENT, label), plan.increment)
+        return plans | due, {label: plan.increment for label, plan in due.items()}
 
     def _trade(self, label: str, plan: Leg, increment: float | None, close: Valuation) -> Leg:
         days_left = plan.days_left - (increment is not None)
@@ -119,7 +132,9 @@ class _Day:
             units = 0.0
         price, fx = close.quote(label) if plan.units or increment else (0.0, 1.0)
         self.sheet.trade(self.constituents[label].symbol, increment or 0.0, price * fx)
-        return Leg(units, price, fx, plan.increment if days_left else 0.0, days_left)
+        return (
+            replace(plan, units=units, price=price, fx=fx, days_left=days_left) if days_left else Leg(units, price, fx)
+        )
 
     def _fix(self, name: str, previous_level: float, traded: Mapping[str, float]) -> None:
         """No closing level rests on a fixing, so one that cannot be valued does not stop the index."""

@@ -8,6 +8,7 @@ from methodologies.families.versa.basket import terms
 from methodologies.families.versa.basket.rules import Constituent
 from methodologies.families.versa.basket.schedule import Observations, Schedule
 from methodologies.families.versa.notation import of
+from methodologies.families.versa.samples import exceeds
 from methodologies.marks import DayMarks
 from methodologies.worksheet import Term, Worksheet
 
@@ -44,7 +45,7 @@ class Targets:
             return self.sheet.result(of(terms.EARLY_SIGNAL, label), 1.0)
         fixed = [name for name, each in self.constituents.items() if each.weighting == "fixed"]
         lowest = self.sheet.result(terms.LOWEST_RETURN, min(self._year_return(name, *days) for name in fixed))
-        return self.sheet.result(of(terms.SIGNAL, label), float(self._year_return(label, *days) >= lowest))
+        return self.sheet.result(of(terms.SIGNAL, label), float(not exceeds(lowest, self._year_return(label, *days))))
 
     def _year_return(self, label: str, last: date, first: date) -> float:
         ratio = self._price(terms.SIGNAL_PRICE, label, last) / self._price(terms.YEAR_AGO_PRICE, label, first)

@@ -24,6 +24,8 @@ class Leg:
     # What is left of its rebalance: the units a day, and the days.
     increment: float = 0.0
     days_left: int = 0
+    # Whether a disruption has put it off.
+    is_deferred: bool = False
 
 
 class Quote(NamedTuple):

@@ -2,14 +2,12 @@
 
 from datetime import date
 
+from methodologies.families.versa.samples import exceeds
 from methodologies.families.versa.target import terms
 from methodologies.families.versa.target.rules import TargetRules, Threshold
 from methodologies.families.versa.target.volatility import factor
 from methodologies.marks import DayMarks
 from methodologies.worksheet import Worksheet
-
-# As floats, 0.6 - 0.5 falls short of a threshold of 0.1.
-_THRESHOLD_DECIMALS = 14
 
 
 def target_exposure(
@@ -42,7 +40,7 @@ def actual_exposure(threshold: Threshold | None, target: float, previous: float 
         return sheet.result(terms.EXPOSURE, target)
     sheet.previous(terms.PREVIOUS_EXPOSURE, previous)
     limit = sheet.parameter(terms.THRESHOLD, threshold.value) * (abs(previous) if threshold.kind == "relative" else 1)
-    is_reached = round(abs(target - previous) - limit, _THRESHOLD_DECIMALS) >= 0
+    is_reached = not exceeds(limit, abs(target - previous))
     return sheet.result(terms.THRESHOLD_EXPOSURE[threshold.kind], target if is_reached else previous)
 
 

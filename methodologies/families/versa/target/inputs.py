@@ -64,18 +64,18 @@ def held_cash(definition: Definition[TargetRules], day: BusinessDay) -> Cash | N
     return next((cash for on in days if (cash := definition.on(on).cash).type != "I"), None)
 
 
-def days_before_the_start(rules: TargetRules, calendar: Calendar) -> tuple[date, ...]:
+def days_before_the_start(definition: Definition[TargetRules]) -> tuple[date, ...]:
     """Those before the base date whose prices size the units of the days after it."""
-    if rules.input_price_lag < 2:
-        return ()
-    first = calendar.before(rules.base_date, rules.input_price_lag - 1)
-    return calendar.between(first, calendar.before(rules.base_date))
+    calendar, base_date = definition.calendar(), definition.rules.base_date
+    period_starts = [calendar.after(base_date), *(end for end, _ in definition.before if end > base_date)]
+    first = min(calendar.before(start, definition.on(start).input_price_lag) for start in period_starts)
+    return calendar.between(first, calendar.before(base_date))
 
 
 def requests(definition: Definition[TargetRules], day: BusinessDay) -> Iterator[Request]:
     rules, calendar = definition.on(day.date), day.calendar
     on, volatility, is_base_date = dates(rules, calendar, day.date), rules.volatility, day.date == rules.base_date
-    early = days_before_the_start(rules, calendar) if is_base_date else ()
+    early = days_before_the_start(definition) if is_base_date else ()
 
     price_days = [day.date, on.input_price, *early[:1]]
     cash = held_cash(definition, day)

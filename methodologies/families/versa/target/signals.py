@@ -8,7 +8,7 @@ from statistics import fmean
 from methodologies.calendars import Calendar
 from methodologies.families.versa.history import Lookback, Windows
 from methodologies.families.versa.notation import of
-from methodologies.families.versa.samples import DAYS_A_YEAR, deviation, moving_averages
+from methodologies.families.versa.samples import DAYS_A_YEAR, deviation, exceeds, moving_averages
 from methodologies.families.versa.target import terms
 from methodologies.families.versa.target.rules import IncreasingVolatility, NegativeMomentum, TargetRules
 from methodologies.marks import DayMarks
@@ -47,4 +47,4 @@ def _is_volatility_rising(
     sigma = sheet.result(
         of(terms.REALISED_SIGMA, label), deviation(series[-signal.sigma_window :]), f"over {signal.sigma_window} days"
     )
-    return realised > average + sigma
+    return exceeds(realised, average + sigma)

@@ -66,6 +66,7 @@ class _Day:
         sheet: Worksheet,
     ) -> None:
         self.rules, self.day, self.held, self.marks, self.sheet = definition.on(day.date), day, held, marks, sheet
+        self.definition = definition
         self.on = inputs.dates(self.rules, day.calendar, day.date)
         self.cash = inputs.held_cash(definition, day)
         self.cash_name = (self.cash and self.cash.index) or ACCRUED_CASH
@@ -143,7 +144,7 @@ class _Day:
         """The level is the base value, and a cash index that we accrue is discounted back."""
         rules, past = self.rules, []
         cash, later = _CASH_ON_THE_BASE_DATE, self.day.date
-        for day in reversed(inputs.days_before_the_start(rules, self.day.calendar)):
+        for day in reversed(inputs.days_before_the_start(self.definition)):
             if self.cash and self.cash.rate:
                 term = Term(f"CR {day}", "cash rate before the base date, in percent", "Glossary")
                 cash /= self._accrual(term, self.cash.rate, day, (later - day).days)
@@ -178,6 +179,9 @@ class _Day:
 
     def _units(self, actual: float, price: float, past: tuple[Past, ...]) -> tuple[float, float]:
         rules, sheet, on = self.rules, self.sheet, self.on.input_price
+        if self.held and self.marks.is_disrupted:
+            sheet.previous(terms.UNDERLYING.previous_units, self.held.units)
+            return sheet.result(terms.SAME_UNITS, self.held.units), self.held.cash_units
         is_lagged = on != self.day.date
         then = past[rules.input_price_lag if is_lagged else 0]
         if is_lagged:

@@ -39,6 +39,7 @@ class Leg:
 
 UNDERLYING = Leg("U", "the underlying", "AE_d", 2, 6)
 CASH_INDEX = Leg("C", "the cash index", "CE_d", 3, 7)
+SAME_UNITS = UNDERLYING.units._replace(formula="Unit_{t-1}^U, as the day is disrupted")
 LAGGED_LEVEL = equation(6, "I_{t-InputPriceLag}", "lagged index value")
 
 DAYS = equation(5, "ACT_{t,t-1}", "calendar days since t-1")

@@ -5,7 +5,7 @@ from datetime import date
 
 from methodologies.families.versa.history import Windows
 from methodologies.families.versa.notation import of
-from methodologies.families.versa.samples import deviation, moving_averages
+from methodologies.families.versa.samples import deviation, exceeds, moving_averages
 from methodologies.families.versa.treasury import terms
 from methodologies.families.versa.treasury.inputs import yield_lookbacks
 from methodologies.families.versa.treasury.rules import Direction, Signal
@@ -33,5 +33,5 @@ def _momentum(signal: Signal, series: Sequence[float], on: date, label: str, she
     sheet.result(of(names.earlier_average, label), averages[-1 - signal.days], f"m is {signal.days}")
     change = sheet.result(of(names.change, label), changes[-1])
     sigma = sheet.result(of(names.sigma, label), deviation(changes), f"over {signal.sigma_window} days")
-    is_short = change > sigma if signal.kind == "yield_momentum" else change < -sigma
+    is_short = exceeds(change if signal.kind == "yield_momentum" else -change, sigma)
     return -1.0 if is_short else 1.0

@@ -53,14 +53,12 @@ class _Day:
 
         lookbacks = inputs.lookbacks(rules, day.calendar, day.date)
         windows = read_windows(day.calendar, lookbacks, held.trails if held else (), self.marks, sheet)
-        direction = signals.direction(rules.direction, day.previous, windows, sheet)
-        term, size, sizing_prices = (
-            (terms.UNITS, held.level, held.prices) if held else (terms.BASE_UNITS, level, prices)
-        )
-        units = tuple(
-            sheet.result(of(term, label), self._weight(each, label, direction, windows) * size / price)
-            for each, label, price in zip(rules.constituents, self.labels, sizing_prices, strict=True)
-        )
+        if held and self.marks.is_disrupted:
+            units = tuple(map(sheet.result, (of(terms.SAME_UNITS, label) for label in self.labels), held.units))
+        else:
+            units = self._units(
+                held or Position(level, (), prices, 0.0, ()), terms.UNITS if held else terms.BASE_UNITS, windows
+            )
 
         traded = [new - old for new, old in zip(units, held.units, strict=True)] if held else list(units)
         cost = self._cost(traded, prices) if held else sheet.result(terms.BASE_COST, 0.0)
@@ -68,6 +66,13 @@ class _Day:
             sheet.trade(*trade)
         close_the_book(sheet, level, map(Holding, self.symbols, units, prices))
         return Position(level, units, prices, cost, trails(windows))
+
+    def _units(self, sized_on: Position, term: Term, windows: Windows) -> tuple[float, ...]:
+        direction = signals.direction(self.rules.direction, self.day.previous, windows, self.sheet)
+        return tuple(
+            self.sheet.result(of(term, label), self._weight(each, label, direction, windows) * sized_on.level / price)
+            for each, label, price in zip(self.rules.constituents, self.labels, sized_on.prices, strict=True)
+        )
 
     def _level(self, held: Position, prices: tuple[float, ...]) -> float:
         sheet = self.sheet

@@ -21,6 +21,7 @@ UNITS_RETURN = equation(2, "UnitsReturn_t", "return of the units")
 UNITS_RETURN_PART = "U_{t-1}^i * (P_t^i - P_{t-1}^i)"
 BASE_UNITS = equation(3, "U_t^i", "units", "W_t^i * I_B / P_t^i")
 UNITS = equation(4, "U_t^i", "units", "W_t^i * I_{t-1} / P_{t-1}^i")
+SAME_UNITS = UNITS._replace(formula="U_{t-1}^i, as the day is disrupted")
 
 TARGET = Term("VT^i", "volatility target", _GLOSSARY)
 MAX_WEIGHT = Term("R^i", "rapid risk volatility ceiling", _GLOSSARY)

@@ -1,0 +1,31 @@
+"""What several commands take. Kept free of heavy imports, for `--help`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipelines.settings import DEFAULT_HOME, home_path
+
+if TYPE_CHECKING:
+    from pipelines.home import Home
+
+Ticker = Annotated[str, typer.Argument(metavar="TICKER", help="The index.")]
+Day = Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+AsOf = Annotated[
+    str | None,
+    typer.Option(metavar="TIME", help="As things stood then: a date (its end) or an ISO time, by default New York's."),
+]
+Direct = Annotated[
+    bool, typer.Option("--direct", help="Skip Dagster's per-day bookkeeping. Faster, with the same results.")
+]
+Preview = Annotated[bool, typer.Option("--preview", help="Show the effect on the levels, and change nothing.")]
+
+
+def home_of(context: typer.Context, default: Path = DEFAULT_HOME) -> "Home":
+    from pipelines.cli.output import show_log
+    from pipelines.home import Home
+
+    show_log()
+    return Home(home_path(context.obj, default))

@@ -1,0 +1,121 @@
+"""Copies of a home: a snapshot for analysts, a trial for previews, and backups."""
+
+import os
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+from filelock import FileLock
+
+from methodologies.errors import DataError, UsageError
+from pipelines.atomic import replace_file
+from pipelines.home import Home, definition_files
+from pipelines.stages.files import render, write_files
+from pipelines.verification import published_tickers
+from warehouse import inventory, results
+from warehouse.database import Warehouse, release
+
+_WAREHOUSE = "warehouse.duckdb"
+_SETTINGS = "dagster/dagster.yaml"
+
+
+def snapshot_path(home: Home) -> Path:
+    return home.path / "snapshot.duckdb"
+
+
+def fresh_snapshot(home: Home) -> Path:
+    """It is replaced by a rename, so whoever has the old one open keeps it, and holds up nobody."""
+    snapshot, stamp = snapshot_path(home), home.locks / "snapshot.stamp"
+    with FileLock(home.locks / "snapshot.lock"):
+        with home.warehouse.reading() as connection:
+            state = repr((release(), inventory.newest_load(connection), results.newest_numbers(connection)))
+        if not (snapshot.exists() and stamp.exists() and stamp.read_text() == state):
+            drafts = home.path / ".snapshot"
+            shutil.rmtree(drafts, ignore_errors=True)
+            drafts.mkdir()
+            try:
+                home.warehouse.copy_to(drafts / snapshot.name)
+                (drafts / snapshot.name).replace(snapshot)
+            finally:
+                shutil.rmtree(drafts, ignore_errors=True)
+            stamp.write_text(state)
+    return snapshot
+
+
+@contextmanager
+def trial_home(home: Home) -> Iterator[Home]:
+    """For trying a change. Nothing done to it reaches the home."""
+    with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
+        home.warehouse.copy_to(Path(folder) / _WAREHOUSE)
+        trial = Home(Path(folder))
+        trial.definitions = home.definitions
+        yield trial
+
+
+def back_up(home: Home, target: Path) -> None:
+    """The published files and Dagster's history are left out: both are made again from the warehouse."""
+    if target.exists():
+        raise UsageError(f"{target} exists already. Give the backup a new name.")
+    if not target.parent.is_dir():
+        raise UsageError(f"There is no folder {target.parent}.")
+    with tempfile.TemporaryDirectory(prefix=".rollbook-", dir=target.parent) as folder:
+        copy, draft = Path(folder) / _WAREHOUSE, Path(folder) / "backup.zip"
+        home.warehouse.copy_to(copy)
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            archive.write(copy, _WAREHOUSE)
+            archive.writestr(_SETTINGS, (home.path / _SETTINGS).read_bytes())
+            for name, content in definition_files(home.definitions.iterdir()).items():
+                if isinstance(content, OSError):
+                    raise content
+                archive.writestr(f"definitions/{Path(name).name}", content)
+        with draft.open("rb") as written:
+            os.fsync(written.fileno())
+        draft.replace(target)
+
+
+def restore(backup: Path, home: Home) -> list[str]:
+    """Into a home that holds nothing. The warehouse comes last, so an interrupted restore can be repeated."""
+    try:
+        with (
+            zipfile.ZipFile(backup) as archive,
+            tempfile.TemporaryDirectory(prefix=".restore-", dir=home.path) as folder,
+        ):
+            names = [name for name in archive.namelist() if name == _SETTINGS or _is_definition(name)]
+            files = {home.path / name: archive.read(name) for name in names}
+            _check_is_empty(home, files)
+            copy = Path(archive.extract(_WAREHOUSE, folder))
+            Warehouse(copy)  # refuses another file or a newer format, and migrates an older one
+            for path, content in files.items():
+                replace_file(path, content)
+            copy.replace(home.warehouse.path)
+    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError):
+        raise DataError(f"{backup} is damaged, or is no backup of rollbook. Nothing was restored.") from None
+
+    tickers = published_tickers(home)
+    for ticker in tickers:
+        with home.warehouse.reading() as connection:
+            publication = results.newest_version(connection, ticker, "published")
+        if publication:
+            write_files(home, ticker, render(home, publication))
+    return tickers
+
+
+def _is_definition(name: str) -> bool:
+    path = PurePosixPath(name)
+    return path.parent == PurePosixPath("definitions") and path.suffix.lower() in (".yaml", ".yml") and "\\" not in name
+
+
+def _check_is_empty(home: Home, files: dict[Path, bytes]) -> None:
+    with home.warehouse.reading() as connection:
+        has_rows = inventory.newest_load(connection) or results.newest_numbers(connection)
+    others = [
+        name
+        for name, content in definition_files(home.definitions.iterdir()).items()
+        if files.get(Path(name)) != content
+    ]
+    if has_rows or others:
+        raise UsageError(f"{home.path} holds data or definitions, so nothing is restored there. Give a new --home.")

@@ -1,0 +1,31 @@
+"""What became of an index's last run. Use these while holding the index's lock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pipelines.index import Index
+
+
+@contextmanager
+def noting_failure(index: Index) -> Iterator[None]:
+    """The note is made first, as a killed process can make none."""
+    note = _note(index)
+    with suppress(OSError):
+        note.write_text("")
+    try:
+        yield
+    except Exception as error:
+        with suppress(OSError):
+            note.write_text(str(error), errors="replace")
+        raise
+    note.unlink(missing_ok=True)
+
+
+def last_failure(index: Index) -> str | None:
+    note = _note(index)
+    return (note.read_text(errors="replace") or "it was interrupted.") if note.exists() else None
+
+
+def _note(index: Index) -> Path:
+    return index.home.locks / f"{index.ticker}.failed"

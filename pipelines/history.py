@@ -1,0 +1,38 @@
+"""An index as it was when some version was written, whatever has become of its definition file."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+from methodologies.definition import Definition
+from methodologies.judgements import Judgements
+from methodologies.validation import validated
+from pipelines.home import Home
+from pipelines.index import Index
+from warehouse import results
+from warehouse.database import Connection
+from warehouse.ledger import read_ledger
+from warehouse.results import Version
+
+
+def stored_index(home: Home, connection: Connection, levels: Version) -> Index:
+    return Index(home, _definition(connection, levels))
+
+
+def upstream_versions(connection: Connection, levels: Version) -> dict[str, Version | None]:
+    """The levels of other indices that these were calculated from."""
+    numbers = json.loads(results.source_of(connection, levels).upstream or "{}")
+    return {ticker: results.newest_version(connection, ticker, "levels", number) for ticker, number in numbers.items()}
+
+
+def _definition(connection: Connection, levels: Version) -> Definition[Any]:
+    keys = json.loads(levels.definition)
+    ids = keys.pop("judgements", ())
+    judgements = Judgements(tuple(each for each in read_ledger(connection).judgements if each.load_id in ids))
+    upstream = {
+        ticker: _definition(connection, version)
+        for ticker, version in upstream_versions(connection, levels).items()
+        if version
+    }
+    definition = validated(f"version {levels.version} of {levels.ticker}", keys)
+    return replace(definition, upstream=upstream, judgements=judgements)

@@ -1,0 +1,144 @@
+"""Checking an operator's judgement against the home, and recording it."""
+
+import math
+from datetime import date, time, timedelta
+
+from methodologies.calendars import BOND_MARKET, calendar, exchanges
+from methodologies.errors import UsageError, suggestion
+from methodologies.formatting import plain
+from methodologies.inputs import Feed
+from methodologies.judgements import Judgement, Kind
+from methodologies.options import Contract
+from methodologies.windows import instant
+from pipelines.explanation import check_is_index_day
+from pipelines.home import Home
+from pipelines.index import Index
+from pipelines.outlook import look_ahead
+from pipelines.stages.holds import Hold
+from warehouse import inventory, judgements
+from warehouse.database import Connection
+from warehouse.judgements import Signature
+from warehouse.ledger import read_ledger
+from warehouse.marks.reader import contract_fields
+from warehouse.tables.model import Row
+from warehouse.tables.raw import OPTION_QUOTES, OPTION_TICKS, SERIES, SERIES_TICKS, RawTable
+
+Values = dict[str, float | None]
+
+# A strike may be determined on the business day before its roll.
+_LONG_WEEKEND = timedelta(days=5)
+
+
+def override_price(
+    home: Home, signature: Signature, symbol: str, day: date, at: time | None, values: Values
+) -> Judgement:
+    """`values` has the close, high and low. With `at`, the close stands for a tick."""
+    if at is None:
+        return _override(home, signature, "price", SERIES, symbol, {"date": day, "symbol": symbol}, values)
+    if values["high"] is not None or values["low"] is not None:
+        raise UsageError("A tick has no --high or --low.")
+    key = {"date": day, "time": instant(day, at), "symbol": symbol}
+    return _override(home, signature, "price", SERIES_TICKS, symbol, key, {"value": values["close"]})
+
+
+def override_quote(
+    home: Home, signature: Signature, call: Contract, day: date, at: time | None, values: Values
+) -> Judgement:
+    """`values` has the bid, ask, settle and vwap."""
+    given = {name for name, value in values.items() if value is not None}
+    if not given:
+        raise UsageError("Give the quote's --bid and --ask, or its --settle or --vwap.")
+    if at and given != {"bid", "ask"}:
+        raise UsageError("A tick takes --bid and --ask, and nothing else.")
+    key = {"date": day, **contract_fields(call)} | ({"time": instant(day, at)} if at else {})
+    table = OPTION_TICKS if at else OPTION_QUOTES
+    return _override(home, signature, "quote", table, str(call), key, {name: values[name] for name in sorted(given)})
+
+
+def judge_index_day(
+    home: Home, signature: Signature, kind: Kind, ticker: str, day: date, value: float | None = None
+) -> Judgement:
+    """A strike, a settlement value, a disruption or a suspension."""
+    index = Index.named(home, ticker)
+    check_is_index_day(index, day)
+    if value is None and day == index.rules.base_date:
+        raise UsageError(
+            f"{day} is the base date of {index.ticker}, which cannot be disrupted. Choose another base date."
+        )
+    if value is not None and not index.holds_options:
+        raise UsageError(f"{index.ticker} holds no options, so it has no {kind} to override.")
+    if value is not None and not 0 < value < math.inf:
+        raise UsageError(f"A {kind} must be a finite number above 0.")
+    if value is None and (standing := index.definition.judgements.find(kind, day)):
+        raise UsageError(f"That is on the record already, as {standing}")
+    with home.warehouse.writing() as connection:
+        if kind == "strike" and value:
+            _check_is_listed(connection, index.definition.on(day).option_root, day, value)
+        return judgements.record(connection, signature, kind, index.ticker, day, value)
+
+
+def declare_closure(home: Home, signature: Signature, name: str, day: date) -> Judgement:
+    exchange, *others = (name,) if name == BOND_MARKET else exchanges(name)
+    if others:
+        raise UsageError(f"{name} joins several calendars. Name the one that is closed.")
+    if not calendar(exchange).is_business_day(day):
+        raise UsageError(f"{day} is no business day of {exchange} in any case.")
+    with home.warehouse.writing() as connection:
+        for each in read_ledger(connection).standing:
+            if (each.kind, each.subject, each.date) == ("closure", exchange, day):
+                raise UsageError(f"That is on the record already, as {each}")
+        return judgements.record(connection, signature, "closure", exchange, day)
+
+
+def withdraw(home: Home, signature: Signature, load_id: int) -> Judgement:
+    with home.warehouse.writing() as connection:
+        return judgements.withdraw(connection, signature, load_id)
+
+
+def approve(home: Home, signature: Signature, ticker: str) -> tuple[Judgement, Hold]:
+    index = Index.named(home, ticker)
+    hold = look_ahead(index).hold
+    if hold is None:
+        raise UsageError(f"No change of {index.ticker} is held, so there is nothing to approve.")
+    with home.warehouse.writing() as connection:
+        return judgements.record(connection, signature, "approval", index.ticker, hold.first, detail=hold.digest), hold
+
+
+def _override(
+    home: Home, signature: Signature, kind: Kind, table: RawTable, subject: str, key: Row, values: Values
+) -> Judgement:
+    _check_is_known(home, Feed(table.name, key[table.symbol_column]))
+    detail = ", ".join(f"{name} {plain(value)}" for name, value in values.items() if value is not None)
+    if "time" in key:
+        detail += f" at {key['time']:%H:%M:%S}"
+    with home.warehouse.writing() as connection:
+        row = judgements.completed(connection, table, key | values)
+        if kind == "quote" and row["bid"] and row["ask"] and row["bid"] > row["ask"]:
+            raise UsageError(f"The bid, {plain(row['bid'])}, would be above the ask, {plain(row['ask'])}.")
+        made = judgements.record(
+            connection, signature, kind, subject, key["date"], row.get("close", row.get("value")), detail
+        )
+        judgements.store_override(connection, made, table, row)
+    return made
+
+
+def _check_is_listed(connection: Connection, root: str, day: date, strike: float) -> None:
+    """Catches a slip before it withdraws any level. The step checks the expiry too."""
+    strikes = inventory.call_strikes(connection, root, day - _LONG_WEEKEND, day)
+    if day in strikes and strike not in (listed := set().union(*strikes.values())):
+        nearest = min(listed, key=lambda each: abs(each - strike))
+        raise UsageError(f"No {root} call is quoted with the strike {plain(strike)}. The nearest is {plain(nearest)}.")
+
+
+def _check_is_known(home: Home, feed: Feed) -> None:
+    """A misspelt symbol would override nothing, and nobody would notice."""
+    catalog = home.catalog()
+    read = {each for definition in catalog.definitions.values() for each in Index(home, definition).feeds}
+    with home.warehouse.reading() as connection:
+        is_loaded = bool(inventory.spans(connection, [feed]))
+    if feed in read or (is_loaded and feed.symbol not in catalog.definitions):
+        return
+    if feed.symbol in catalog.definitions:
+        raise UsageError(f"{feed.symbol} is an index, whose levels are calculated. Override one of its inputs.")
+    known = {each.symbol for each in read if each.table == feed.table}
+    raise UsageError(f"No index reads {feed}, and none of it is loaded. {suggestion(feed.symbol, known)}")

@@ -1,0 +1,37 @@
+"""Each index's job."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import dagster as dg
+
+from pipelines.home import Home
+from pipelines.index import Index
+from pipelines.orchestration.index_assets import index_assets
+from pipelines.orchestration.raw_assets import raw_assets, raw_key
+from warehouse import inventory
+
+
+def build_job(index: Index, loggers: Mapping[str, dg.LoggerDefinition]) -> dg.JobDefinition:
+    """One index's job, without the cost of defining the others."""
+    simulation_end = end_of_simulation(index.home)
+    assets = [asset for each in (index, *index.upstream.values()) for asset in index_assets(each, simulation_end)]
+    job = index_job(index)
+    definitions = dg.Definitions(assets=[raw_assets(index.home), *assets], jobs=[job], loggers=loggers)
+    return definitions.resolve_job_def(job.name)
+
+
+def index_job(index: Index) -> Any:
+    """One job cannot mix start dates, so each index has its own. Dagster does not export the type."""
+    raw = dg.AssetSelection.assets(*{raw_key(feed.table) for feed in index.feeds})
+    return dg.define_asset_job(
+        f"calculate_{index.ticker}",
+        raw | dg.AssetSelection.groups(index.ticker),
+        description=f"Calculates and publishes {index.ticker}.",
+    )
+
+
+def end_of_simulation(home: Home) -> date | None:
+    with home.warehouse.reading() as connection:
+        return inventory.last_loaded_day(connection) if inventory.is_simulated(connection) else None

@@ -1,0 +1,138 @@
+"""Comparing an index with an administrator's official levels, by their returns."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import pairwise
+from math import sqrt
+from pathlib import Path
+from statistics import stdev
+from typing import NamedTuple
+
+from methodologies.errors import DataError, UsageError, suggestion
+from methodologies.formatting import plain
+from pipelines.index import Index
+from pipelines.input_warnings import input_warnings
+from pipelines.records import day_records
+from pipelines.stages.rows import is_suspended
+from warehouse import results
+from warehouse.analysis import read_series
+from warehouse.readers.files import Refusal
+from warehouse.tables.model import rows_of
+from warehouse.tables.results import LEVELS
+
+_BASIS_POINTS = 10_000
+_DAYS_A_YEAR = 252
+_WORST_DAYS = 5
+_EVENTS_SHOWN = 6
+
+
+class Step(NamedTuple):
+    """The return from one shared day to the next, in basis points."""
+
+    date: datetime.date
+    since: datetime.date
+    ours_bp: float
+    official_bp: float
+
+    @property
+    def difference_bp(self) -> float:
+        return self.ours_bp - self.official_bp
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    symbol: str
+    tolerance_bp: float
+    steps: list[Step]
+    # Within the span that both cover.
+    only_ours: list[date]
+    only_official: list[date]
+    # Returns from a level at or below 0.
+    undefined: int
+    # How far the official levels' own rounding can move a return.
+    rounding_bp: float
+
+    @property
+    def breaks(self) -> list[Step]:
+        return [step for step in self.steps if abs(step.difference_bp) > self.tolerance_bp]
+
+    @property
+    def worst(self) -> list[Step]:
+        return sorted(self.steps, key=lambda step: -abs(step.difference_bp))[:_WORST_DAYS]
+
+    @property
+    def tracking_error_bp(self) -> float | None:
+        """A year's, from the sample deviation of the differences."""
+        return stdev(step.difference_bp for step in self.steps) * sqrt(_DAYS_A_YEAR) if len(self.steps) > 1 else None
+
+    @property
+    def drift_bp(self) -> float | None:
+        """Our growth over the official one, less 1."""
+        ours = official = 1.0
+        for step in self.steps:
+            ours, official = (
+                ours * (1 + step.ours_bp / _BASIS_POINTS),
+                official * (1 + step.official_bp / _BASIS_POINTS),
+            )
+        return (ours / official - 1) * _BASIS_POINTS if official else None
+
+
+def reconcile(index: Index, file: Path, symbol: str | None, tolerance_bp: float) -> Reconciliation:
+    symbol, official = _official_levels(index, file, symbol)
+    with index.home.warehouse.reading() as connection:
+        rows = rows_of(results.read(connection, LEVELS, index.ticker))
+    ours = {row["date"]: row["level"] for row in rows if not is_suspended(row)}
+    if not ours:
+        raise DataError(f"{index.ticker} has no levels yet. Calculate them with `rollbook run {index.ticker}`.")
+
+    shared = sorted(ours.keys() & official.keys())
+    pairs = [(old, new) for old, new in pairwise(shared) if min(ours[old], official[old]) > 0]
+    if not pairs:
+        raise DataError(
+            f"There is no return to compare: {index.ticker} runs from {min(ours)} to {max(ours)}, and {symbol} in "
+            f"{file.name} from {min(official)} to {max(official)}."
+        )
+    steps = [
+        Step(new, old, *((levels[new] / levels[old] - 1) * _BASIS_POINTS for levels in (ours, official)))
+        for old, new in pairs
+    ]
+    only_ours, only_official = (
+        sorted(day for day in one.keys() - other.keys() if shared[0] < day < shared[-1])
+        for one, other in ((ours, official), (official, ours))
+    )
+    decimals = max(len(plain(official[day]).partition(".")[2]) for day in shared)
+    rounding_bp = 10.0**-decimals / min(official[old] for old, _ in pairs) * _BASIS_POINTS
+    return Reconciliation(
+        symbol, tolerance_bp, steps, only_ours, only_official, len(shared) - 1 - len(pairs), rounding_bp
+    )
+
+
+def what_happened(index: Index, step: Step) -> list[str]:
+    """Trades, flags and warnings on the days that a return spans. The day before sets what was held."""
+    events = []
+    for day, record in day_records(index, step.since, step.date).items():
+        when = "" if day == step.date else f" on {day}"
+        trades = [f"{row['action']} {row['instrument']} at {row['price']:.6g}" for row in record.rolls]
+        if trades and day != step.since:
+            events.append(", ".join(trades[:_EVENTS_SHOWN]) + when)
+        events += (f"{flag['code']}{when}: {flag['message']}" for flag in record.flags if flag["code"] != "simulated")
+    first = index.calendar.after(step.since)
+    return events + [f"{each.check}: {each.message}" for each in input_warnings(index, first, step.date)]
+
+
+def _official_levels(index: Index, file: Path, symbol: str | None) -> tuple[str, Mapping[date, float]]:
+    if not file.is_file():
+        raise UsageError(f"{file} {'is not a regular file' if file.exists() else 'does not exist'}.")
+    try:
+        rows = read_series(file, {"symbol": symbol or index.ticker})
+    except Refusal as refusal:
+        raise DataError(f"{file}: refused: {refusal}") from None
+    symbols = {row["symbol"] for row in rows}
+    if symbol is None and len(symbols) == 1:
+        (symbol,) = symbols
+    symbol = symbol or index.ticker
+    if symbol not in symbols:
+        raise UsageError(f"{file} has no series {symbol}. Name one with --symbol. {suggestion(symbol, symbols)}")
+    return symbol, {row["date"]: row["close"] for row in rows if row["symbol"] == symbol}

@@ -1,0 +1,97 @@
+"""The published files of one publication, as bytes and on disk."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from datetime import date
+from hashlib import sha256
+from pathlib import Path
+
+from methodologies.calendars import NEW_YORK
+from methodologies.formatting import cell, rounded
+from pipelines.atomic import remove_drafts, replace_file
+from pipelines.home import Home
+from pipelines.stages.rows import is_suspended, published_level
+from warehouse import results
+from warehouse.contracts import validated
+from warehouse.results import Version
+from warehouse.tables.model import Row, Table, rows_of
+from warehouse.tables.published import (
+    PUBLISHED_FIXINGS,
+    PUBLISHED_HOLDINGS,
+    PUBLISHED_LEVELS,
+    PUBLISHED_RESTATEMENTS,
+    PUBLISHED_ROLLS,
+    PUBLISHED_TABLES,
+)
+from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, RESTATEMENTS, ROLLS
+
+# A file that should not exist is empty here.
+Files = Mapping[Table, bytes]
+
+_ONLY_WITH_ROWS = (PUBLISHED_FIXINGS, PUBLISHED_RESTATEMENTS)
+
+
+def published_path(home: Home, ticker: str, table: Table = PUBLISHED_LEVELS) -> Path:
+    return home.published / table.name.replace("TICKER", ticker)
+
+
+def render(home: Home, publication: Version, new_restatements: Sequence[Row] = ()) -> Files:
+    ticker, decimals = publication.ticker, publication.decimals
+    with home.warehouse.reading() as connection:
+        levels, holdings, rolls, fixings = (
+            rows_of(results.read(connection, table, ticker, version=publication.source))
+            for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS)
+        )
+        restatements = rows_of(results.read(connection, RESTATEMENTS, ticker, version=publication.version))
+    flags = {level["date"]: {"flags": level["flags"]} for level in levels}
+    # Holdings and fixings would give a suspended level away.
+    hidden: set[date] = {level["date"] for level in levels if is_suspended(level)}
+    rows = {
+        PUBLISHED_RESTATEMENTS: [*restatements, *new_restatements],
+        PUBLISHED_HOLDINGS: [row | flags[row["date"]] for row in holdings if row["date"] not in hidden],
+        PUBLISHED_ROLLS: [row | flags[row["date"]] for row in rolls],
+        PUBLISHED_FIXINGS: [
+            _fixing(row, decimals) | flags[row["date"]] for row in fixings if row["date"] not in hidden
+        ],
+        # Last, so that whoever sees a new level finds all that goes with it.
+        PUBLISHED_LEVELS: [row | {"level": published_level(row, decimals)} for row in levels],
+    }
+    return {table: _csv(table, each) if each or table not in _ONLY_WITH_ROWS else b"" for table, each in rows.items()}
+
+
+def write_files(home: Home, ticker: str, files: Files) -> None:
+    for table, content in files.items():
+        path = published_path(home, ticker, table)
+        remove_drafts(path)
+        if content:
+            replace_file(path, content)
+        else:
+            path.unlink(missing_ok=True)
+
+
+def files_on_disk(home: Home, ticker: str) -> Files:
+    paths = {table: published_path(home, ticker, table) for table in PUBLISHED_TABLES}
+    return {table: path.read_bytes() if path.is_file() else b"" for table, path in paths.items()}
+
+
+def digest(files: Files) -> str:
+    return sha256(b"\0".join(files[table] for table in PUBLISHED_TABLES if files[table])).hexdigest()
+
+
+def digest_on_disk(home: Home, ticker: str) -> str:
+    return digest(files_on_disk(home, ticker))
+
+
+def _fixing(row: Row, decimals: int) -> Row:
+    level = None if row["level"] is None else rounded(row["level"], decimals)
+    return row | {"time": row["time"].astimezone(NEW_YORK).isoformat(), "level": level}
+
+
+def _csv(table: Table, rows: Sequence[Row]) -> bytes:
+    validated(table, table.frame(rows))
+    text, names = io.StringIO(), table.names
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(names)
+    writer.writerows([cell(row[name]) for name in names] for row in rows)
+    return text.getvalue().encode()

@@ -1,0 +1,113 @@
+"""Asking the warehouse for what a family's rules need on some days."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from functools import partial
+
+from methodologies.calendars import BusinessDay
+from methodologies.inputs import Stop, actions_feed
+from methodologies.marks import DayMarks, Mark
+from methodologies.options import Contract
+from methodologies.requests import CallSearch, Close, Request
+from methodologies.strikes import judged_search
+from pipelines.index import Index
+from pipelines.stages.rows import is_suspended
+from pipelines.stages.updates import Update
+from warehouse.database import Connection
+from warehouse.ledger import Ledger
+from warehouse.marks.answers import answer
+from warehouse.marks.chains import listings
+from warehouse.marks.reader import Indices, Reader, mark
+from warehouse.marks.series import Carry
+from warehouse.tables.model import Row
+from warehouse.tables.results import FIXINGS, LEVELS
+
+LONGEST_CARRY = 10  # business days
+
+
+def gather(
+    index: Index, days: Sequence[BusinessDay], live: set[Contract], ledger: Ledger, upstream: Mapping[str, Update]
+) -> set[Mark]:
+    """`live` has the calls that earlier days found, and `upstream` the levels of the indices that it reads."""
+    family, definition, warehouse = index.family, index.definition, index.home.warehouse
+
+    requests = [(day.date, request) for day in days for request in family.requests(definition, day)]
+    if not requests:
+        return set()
+    with warehouse.reading() as connection:
+        first = index.calendar.before(min(each.on for _, each in requests), LONGEST_CARRY + 1)
+        marks = fetch(index, Reader(connection, ledger, _results(connection, upstream, first)), requests)
+    if not index.holds_options:
+        return marks
+
+    found = by_day(marks)
+    views = {day.date: definition.view(day.date, found[day.date]) for day in days}
+    searches = [(day.date, search) for day in days for search in _searches(index, day, views[day.date])]
+    with warehouse.reading() as connection:
+        candidates = listings(Reader(connection, ledger), searches)
+    marks |= candidates
+
+    # A candidate is followed from the dates that it was searched on until it expires.
+    found, requests = by_day(candidates), []
+    for day in days:
+        listed = {(each.contract, each.observed) for each in found[day.date] if each.contract}
+        live = {call for call in live if call.expiry >= day.date} | {call for call, _ in listed}
+        adjusted = {new for call in live for new in family.adjusted(definition, day, call, views[day.date])}
+        marks |= {mark(day.date, day.date, call, "adjusted", 1.0) for call in adjusted}
+        live |= adjusted
+        for call, on in listed | {(call, day.date) for call in live}:
+            requests += ((day.date, request) for request in family.call_requests(definition, day, call, on))
+    with warehouse.reading() as connection:
+        return marks | fetch(index, Reader(connection, ledger), requests)
+
+
+def fetch(index: Index, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
+    """The marks for some requests, each with the index day that makes it."""
+    derived = index.definition.derived
+    sources = ((day, each) for day, request in requests for each in derived.requests(request))
+    return answer(reader, sources, partial(_carry, index))
+
+
+def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
+    days = defaultdict(list)
+    for each in marks:
+        days[each.date].append(each)
+    return days
+
+
+def _carry(index: Index, day: date, close: Close) -> Carry:
+    judgements = index.definition.judgements
+    if not (close.carry or judgements.is_suspended(close.on)):
+        return Carry(close.on, close.on, date.max)
+    own_calendar, due = index.definition.calendar_of(close.symbol, day), close.on
+    if close.field == "prior_close":
+        # The series' own market may have been open since the index's previous day.
+        due = max(each.before(close.on) for each in (index.calendar, own_calendar) if each and each.covers(close.on))
+    if judgements.is_suspended(close.on):
+        arrived = date.min
+    else:
+        arrived = own_calendar.before(due) if own_calendar and own_calendar.is_holiday(due) else due
+    # An index that reads a series as it stands knows nothing of its splits.
+    applies_splits = actions_feed(close.symbol) in index.feeds
+    return Carry(due, index.calendar.before(due, LONGEST_CARRY), arrived, applies_splits)
+
+
+def _results(connection: Connection, upstream: Mapping[str, Update], first: date) -> Indices:
+    """What an index does not publish, no other reads."""
+    levels: list[Row] = []
+    fixings: dict[tuple[str, datetime], float] = {}
+    for ticker, update in upstream.items():
+        rows = {row["date"]: row for row in update.rows(connection, LEVELS, first) if not is_suspended(row)}
+        levels += ({"symbol": ticker, "date": day, "close": row["level"]} for day, row in rows.items())
+        fixed = (row for row in update.rows(connection, FIXINGS, first) if row["date"] in rows)
+        fixings |= {(ticker, row["time"]): row["level"] for row in fixed}
+    return Indices({ticker: update.last_date or date.min for ticker, update in upstream.items()}, levels, fixings)
+
+
+def _searches(index: Index, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
+    # The step names a missing input, and only if the day's level needs it.
+    with suppress(Stop):
+        for search in index.family.call_searches(index.definition, day, marks):
+            yield from filter(None, (search, judged_search(search, marks)))

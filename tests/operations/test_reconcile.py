@@ -1,0 +1,68 @@
+"""`reconcile`, against made-up official levels."""
+
+import json
+from math import sqrt
+
+import pytest
+
+from tests.support.hand_market import COVERED_CALL, DAYS
+from tests.support.user import User
+
+
+@pytest.fixture(scope="module")
+def hand(tmp_path_factory):
+    user = User(tmp_path_factory.mktemp("reconcile")).hand_market()
+    user.ok("run", "HAND", "--direct")
+    return user
+
+
+def official(user, levels, days=DAYS):
+    return user.file("date,close\n" + "".join(f"{day},{level}\n" for day, level in zip(days, levels, strict=True)))
+
+
+def test_another_base_makes_no_difference_and_nothing_is_stored(hand):
+    said = hand.ok("reconcile", "HAND", official(hand, [37 * level for level in COVERED_CALL]))
+    assert "Tracking error: 0.0000 bp" in said.out
+    assert hand.sql("SELECT count(*) FROM loads") == [(2,)]
+
+
+def test_a_break_is_found_with_what_happened(hand):
+    levels = [100, *(level + 0.03 * level / COVERED_CALL[1] for level in COVERED_CALL[1:])]
+    file = official(hand, levels)
+    said = hand("reconcile", "HAND", file, "--json")
+    report = json.loads(said.out)
+    assert (said.code, report["breaks"], report["first_break"]["date"]) == (1, 1, DAYS[1])
+    assert report["first_break"] == report["worst_days"][0]
+    assert report["first_break"]["difference_bp"] == pytest.approx(-3)
+    assert "sell NDXP 2024-03-08 20100 C at 100.5" in report["first_break"]["events"][0]
+    # The differences are -3, 0 and 0.
+    assert report["tracking_error_bp"] == pytest.approx(sqrt(3 * 252))
+    assert "First break" in hand("reconcile", "HAND", file).out
+    hand.ok("reconcile", "HAND", file, "--tolerance", 3.1)
+
+
+def test_a_return_spans_a_day_that_the_file_lacks(hand):
+    said = hand.ok("reconcile", "HAND", official(hand, COVERED_CALL[::2], DAYS[::2]))
+    assert "1 day that the file lacks: 2024-03-06" in said.err
+
+
+def test_a_file_with_several_series(hand):
+    rows = "".join(
+        f"{day},{symbol},{level}\n" for day, level in zip(DAYS, COVERED_CALL, strict=True) for symbol in "AB"
+    )
+    file = hand.file("date,symbol,close\n" + rows)
+    assert "Name one with --symbol" in hand("reconcile", "HAND", file).err
+    hand.ok("reconcile", "HAND", file, "--symbol", "b")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("date,close\n2020-01-02,1\n2020-01-03,2\n", "no return to compare"),
+        ("date,close\n2024-03-05,x\n", "refused: line 2, column close"),
+        ("time,symbol,value\n2024-03-05T10:00:00,A,1\n", "not a daily series"),
+    ],
+)
+def test_an_unusable_file(hand, content, message):
+    said = hand("reconcile", "HAND", hand.file(content))
+    assert (said.code, message in said.err) == (1, True)
