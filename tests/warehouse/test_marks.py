@@ -9,8 +9,9 @@ import pytest
 from methodologies.options import Contract
 from methodologies.requests import Close, Snap, Twap
 from methodologies.windows import Window
-from pipelines.stages.marks import fetch
+from pipelines.stages.gathering import fetch
 from tests.support.user import User
+from warehouse.ledger import read_ledger
 from warehouse.marks.reader import Reader
 
 DAY = date(2024, 3, 11)
@@ -42,7 +43,7 @@ def market(tmp_path_factory):
 def answers(user, requests, ticker="HAND"):
     index = user.index(ticker)
     with user.home.warehouse.reading() as connection:
-        marks = fetch(index, Reader(connection, 99), [(DAY, request) for request in requests])
+        marks = fetch(index, Reader(connection, read_ledger(connection)), [(DAY, request) for request in requests])
     return {mark.contract or mark.symbol: mark for mark in marks}
 
 
