@@ -184,7 +184,7 @@ class DerivingMarks(DayMarks):
             return shares
         ex_date = min(mark.observed for mark in self.of(symbol) if mark.field == "unpriced_action")
         what = f"no close of {symbol} above 0 on {ex_date}, the date of one of its corporate actions"
-        raise MissingInput(what, series_feed(symbol), ex_date)
+        raise MissingInput(what, series_feed(symbol), ex_date, override=f"price {symbol} {ex_date} CLOSE")
 
 
 def _series_of(request: Request) -> str:

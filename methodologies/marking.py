@@ -7,7 +7,7 @@ from typing import NamedTuple
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Rules
 from methodologies.formatting import plain
-from methodologies.inputs import MissingInput
+from methodologies.inputs import MissingInput, Stop
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.worksheet import Term, Worksheet
@@ -41,8 +41,13 @@ def mark_held_call(
 
 
 def flag_stray_events(symbol: str, day: BusinessDay, marks: DayMarks, sheet: Worksheet) -> None:
-    """The formulas read day t only, so a dividend or split dated between two business days has no effect."""
+    """The formulas read day t only. A dividend between two business days is lost; a split would wreck the level."""
     for mark in marks.of(symbol):
         if mark.field in ("dividend", "special_dividend", "split") and day.previous < mark.observed < day.date:
             event = f"{symbol}'s {mark.field} of {plain(mark.value)} is dated {mark.observed}"
+            if mark.field == "split":
+                raise Stop(
+                    f"{event}, which is not a business day. Load a split of 1 for that date, and the split "
+                    "for the first day whose prices reflect it."
+                )
             sheet.flag("event_not_applied", f"{event}, which is not a business day")

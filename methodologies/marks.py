@@ -157,7 +157,8 @@ class DayMarks:
 def _positive(mark: Mark) -> Mark:
     if mark.value <= 0:
         what = f"the {mark.field} of {mark.symbol} on {mark.observed} is {plain(mark.value)}"
-        raise Stop(
-            f"{what}, and a price must be above 0.{' Load a corrected file and run again.' * bool(mark.load_id)}"
-        )
+        remedy = " Load a corrected file and run again." * bool(mark.load_id)
+        if "overridden" in (mark.flag or ""):
+            remedy = f" Take the override back with `rollbook withdraw {mark.load_id}`."
+        raise Stop(f"{what}, and a price must be above 0.{remedy}")
     return mark

@@ -38,6 +38,7 @@ class Home:
         self.refused = self.path / "refused"
         self.dagster = self.path / "dagster"
         self.locks = self.path / "locks"
+        self._resolved: tuple[object, Catalog] | None = None
         try:
             for folder in (self.inbox, self.definitions, self.published, self.dagster, self.locks):
                 folder.mkdir(parents=True, exist_ok=True)
@@ -55,7 +56,10 @@ class Home:
         """The shipped definitions and this home's, read anew, with the judgements that stand."""
         with self.warehouse.reading() as connection:
             judgements = read_ledger(connection).standing
-        return build_catalog(definition_files(self.definitions.iterdir()), shipped_catalog(), judgements)
+        basis = definition_files(self.definitions.iterdir()), judgements
+        if self._resolved is None or self._resolved[0] != basis:
+            self._resolved = basis, build_catalog(basis[0], shipped_catalog(), judgements)
+        return self._resolved[1]
 
 
 @cache

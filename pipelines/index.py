@@ -66,6 +66,10 @@ class Index:
     def holds_options(self) -> bool:
         return any(feed.table == "option_quotes" for feed in self.feeds)
 
+    @property
+    def carries_quotes(self) -> bool:
+        return any(rules.missing_quotes == "carry" for rules in self.definition.periods())
+
     @cached_property
     def as_stored(self) -> str:
         """Its rules, as a version keeps them."""
@@ -83,7 +87,8 @@ class Index:
     def loaded_spans(self) -> dict[Feed, Span]:
         """An index that it is built on counts as loaded as far as that one's inputs reach."""
         with self.home.warehouse.reading() as connection:
-            found = spans(connection, self.feeds)
+            # An override does not show that a day's file has come, so nothing may be carried on its account.
+            found = spans(connection, self.feeds, with_overrides=not self.carries_quotes)
         return found | {
             levels_feed(ticker): Span(each.rules.base_date, reach(each.loaded_spans()))
             for ticker, each in self.upstream.items()

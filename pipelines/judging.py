@@ -3,7 +3,7 @@
 import math
 from datetime import date, time, timedelta
 
-from methodologies.calendars import BOND_MARKET, calendar, exchanges
+from methodologies.calendars import BOND_MARKET, calendar, exchanges, today
 from methodologies.errors import UsageError, suggestion
 from methodologies.formatting import plain
 from methodologies.inputs import Feed
@@ -108,15 +108,17 @@ def _override(
     home: Home, signature: Signature, kind: Kind, table: RawTable, subject: str, key: Row, values: Values
 ) -> Judgement:
     _check_is_known(home, Feed(table.name, key[table.symbol_column]))
+    if key["date"] > today():
+        raise UsageError(f"{key['date']} lies in the future, so it has no {kind} to override.")
     detail = ", ".join(f"{name} {plain(value)}" for name, value in values.items() if value is not None)
     if "time" in key:
         detail += f" at {key['time']:%H:%M:%S}"
     with home.warehouse.writing() as connection:
-        row = judgements.completed(connection, table, key | values)
+        row, basis = judgements.completed(connection, table, key | values)
         if kind == "quote" and row["bid"] and row["ask"] and row["bid"] > row["ask"]:
             raise UsageError(f"The bid, {plain(row['bid'])}, would be above the ask, {plain(row['ask'])}.")
         made = judgements.record(
-            connection, signature, kind, subject, key["date"], row.get("close", row.get("value")), detail
+            connection, signature, kind, subject, key["date"], row.get("close", row.get("value")), detail + basis
         )
         judgements.store_override(connection, made, table, row)
     return made

@@ -14,6 +14,7 @@ from methodologies.errors import DataError, UsageError, suggestion
 from methodologies.formatting import plain
 from pipelines.index import Index
 from pipelines.input_warnings import input_warnings
+from pipelines.outlook import look_ahead
 from pipelines.records import day_records
 from pipelines.stages.rows import is_suspended
 from warehouse import results
@@ -49,6 +50,10 @@ class Reconciliation:
     # Within the span that both cover.
     only_ours: list[date]
     only_official: list[date]
+    # Official days after our last level.
+    not_calculated: list[date]
+    # From when a run would change our levels.
+    out_of_date_from: date | None
     # Returns from a level at or below 0.
     undefined: int
     # How far the official levels' own rounding can move a return.
@@ -104,9 +109,9 @@ def reconcile(index: Index, file: Path, symbol: str | None, tolerance_bp: float)
     )
     decimals = max(len(plain(official[day]).partition(".")[2]) for day in shared)
     rounding_bp = 10.0**-decimals / min(official[old] for old, _ in pairs) * _BASIS_POINTS
-    return Reconciliation(
-        symbol, tolerance_bp, steps, only_ours, only_official, len(shared) - 1 - len(pairs), rounding_bp
-    )
+    later, stale = sorted(day for day in official if day > rows[-1]["date"]), look_ahead(index).levels.replaces_from
+    undefined = len(shared) - 1 - len(pairs)
+    return Reconciliation(symbol, tolerance_bp, steps, only_ours, only_official, later, stale, undefined, rounding_bp)
 
 
 def what_happened(index: Index, step: Step) -> list[str]:

@@ -12,7 +12,7 @@ from pipelines.failures import last_failure
 from pipelines.home import Home
 from pipelines.index import Index, in_order
 from pipelines.outlook import Outlook, absent_inputs, look_ahead, next_stop
-from pipelines.stages.files import digest_on_disk
+from pipelines.stages.files import digest_on_disk, published_path
 from pipelines.stages.rows import published_level
 from warehouse import results
 from warehouse.locks import GaveUp
@@ -48,7 +48,16 @@ def statuses(home: Home) -> list[Status]:
     catalog = home.catalog()
     found = [status_of(Index(home, definition)) for definition in catalog.definitions.values()]
     found += [Status(name, "wrong definition", str(error)) for name, error in catalog.broken.items()]
+    for ticker in sorted(_published_tickers(home) - {status.ticker for status in found}):
+        message = "It has no definition any more. Put that back, or delete its files from published/."
+        found.append(Status(ticker, "wrong definition", message))
     return sorted(found, key=lambda status: status.ticker)
+
+
+def _published_tickers(home: Home) -> set[str]:
+    with home.warehouse.reading() as connection:
+        tickers = connection.execute("SELECT DISTINCT ticker FROM versions").fetchall()
+    return {ticker for (ticker,) in tickers if published_path(home, ticker).exists()}
 
 
 def status_of(index: Index) -> Status:

@@ -28,11 +28,12 @@ def is_simulated(connection: Connection) -> bool:
     return bool(query(connection, "SELECT 1 FROM settings WHERE name = 'simulated'"))
 
 
-def spans(connection: Connection, feeds: Iterable[Feed]) -> dict[Feed, Span]:
+def spans(connection: Connection, feeds: Iterable[Feed], *, with_overrides: bool = True) -> dict[Feed, Span]:
     """The first and last date of each feed that has any rows."""
     rows = connection.execute(
         f"SELECT raw_table, symbol, min(first_date), max(last_date) FROM {_COVERAGE} "
-        "WHERE withdrawal IS NULL GROUP BY ALL"
+        "WHERE withdrawal IS NULL AND (? OR load_id NOT IN (SELECT load_id FROM judgements)) GROUP BY ALL",
+        [with_overrides],
     ).fetchall()
     loaded = {(table, symbol): Span(first, last) for table, symbol, first, last in rows}
     return {feed: loaded[feed.table, feed.symbol] for feed in feeds if (feed.table, feed.symbol) in loaded}

@@ -40,19 +40,21 @@ def record(
     return made
 
 
-def completed(connection: Connection, table: RawTable, given: Row) -> Row:
-    """An override's row. What it leaves open stays as the standing row of its key has it."""
-    row: Row = dict.fromkeys(table.names)
+def completed(connection: Connection, table: RawTable, given: Row) -> tuple[Row, str]:
+    """An override's row, and for the record what it builds on: what it leaves open stays as it stood."""
+    stated = {name: value for name, value in given.items() if value is not None}
+    row, basis = dict.fromkeys(table.names) | stated, ""
     if not table.is_ticks:
         sql = f"SELECT * FROM {table.name} WHERE " + " AND ".join(f"{table.column(name).sql} = ?" for name in table.key)
+        basis = ", where nothing was loaded"
         for standing in query(connection, sql, [given[name] for name in table.key]):
-            row = {name: standing[name] for name in table.names}
-    row |= {name: value for name, value in given.items() if value is not None}
+            kept = {name: standing[name] for name in table.names if name not in stated and standing[name] is not None}
+            row, basis = row | kept, _rests_on(standing["load_id"]) if kept else ""
     try:
         validated(table, table.frame([row]))
     except ContractError as error:
         raise _wrong_value(error) from None
-    return row
+    return row, basis
 
 
 def store_override(connection: Connection, override: Judgement, table: RawTable, row: Row) -> None:
@@ -71,8 +73,17 @@ def withdraw(connection: Connection, signature: Signature, load_id: int) -> Judg
     judgement = ledger.judgement(load_id)
     if judgement and judgement.kind == "withdrawal":
         raise UsageError("A withdrawal cannot be withdrawn. Load the file, or make the judgement, again.")
+    if heirs := [each.title for each in ledger.standing if (each.detail or "").endswith(_rests_on(load_id))]:
+        raise UsageError(
+            f"Values of number {load_id} would live on in {', '.join(heirs)}. Withdraw that first, and make it again "
+            "afterwards if it is still needed."
+        )
     what = judgement.title if judgement else f"load {load_id} ({loads_by_id(connection, [load_id])[load_id]['path']})"
     return record(connection, signature, "withdrawal", str(load_id), None, detail=what)
+
+
+def _rests_on(load_id: int) -> str:
+    return f", the rest as in number {load_id}"
 
 
 def _wrong_value(error: ContractError) -> UsageError:

@@ -50,6 +50,8 @@ def _report(index: Index, found: Reconciliation) -> dict[str, Any]:
         "worst_days": [day(step) for step in found.worst],
         "only_ours": found.only_ours,
         "only_official": found.only_official,
+        "not_calculated": found.not_calculated,
+        "out_of_date_from": found.out_of_date_from,
         "undefined_returns": found.undefined,
     }
 
@@ -70,6 +72,10 @@ def _print(report: dict[str, Any]) -> None:
         if days := report[key]:
             listed = ", ".join(map(str, days[:_DATES_SHOWN])) + ", ..." * (len(days) > _DATES_SHOWN)
             warn(f"Returns span {counted(len(days), 'day')} that {where}: {listed}.")
+    if later := report["not_calculated"]:
+        warn(f"Not compared: {counted(len(later), 'official day')} after our last level, up to {later[-1]}.")
+    if since := report["out_of_date_from"]:
+        warn(f"Our levels are out of date from {since}: `rollbook run {report['ticker']}` would change them.")
     if report["undefined_returns"]:
         warn(f"Left out: {counted(report['undefined_returns'], 'return')} from a level at or below 0.")
     if report["breaks"] and report["rounding_bp"] > report["tolerance_bp"]:
@@ -78,7 +84,7 @@ def _print(report: dict[str, Any]) -> None:
     if report["breaks"]:
         complain(f"Beyond {limit}: {counted(report['breaks'], 'day')}.")
     else:
-        say(f"Every day is within {limit}.")
+        say(f"Every day compared is within {limit}.")
 
 
 def _print_days(title: str, days: list[dict[str, Any]]) -> None:

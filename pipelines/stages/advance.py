@@ -27,13 +27,21 @@ class Outcome:
     upstream: Mapping[str, "Outcome"] = field(default_factory=dict)
 
 
+class _RulesChanged(Exception):
+    """Since the caller read them. Another run may have published a newer judgement, which this one would undo."""
+
+
 def advance(index: Index, stage: Stage, through: date) -> Outcome:
     """Bring `stage`, those before it and the indices that it reads up to date, from their base dates to `through`.
 
     Dagster starts ranges in any order and does not check what came before, so no caller names a start.
     If the index stops, the days before the stop are published whatever `stage` is.
     """
-    return _with_upstream(index, stage, through, _advance)
+    while True:
+        try:
+            return _with_upstream(index, stage, through, _advance)
+        except _RulesChanged:
+            index = Index.named(index.home, index.ticker)
 
 
 def preview(index: Index, through: date) -> Outcome:
@@ -52,26 +60,32 @@ def _with_upstream(
         needed = max(through, (stored and stored.last_date) or date.min)
         for source in in_order(index.upstream.values()):
             # Left to itself, such an index would carry its quotes over a file that is merely late.
-            carries = any(rules.missing_quotes == "carry" for rules in source.definition.periods())
-            last = min(needed, reach(source.loaded_spans())) if carries else needed
+            last = min(needed, reach(source.loaded_spans())) if source.carries_quotes else needed
             outcomes[source.ticker] = run(source, "published", last, outcomes)
     return replace(run(index, stage, through, outcomes), upstream=outcomes)
 
 
 def _advance(index: Index, stage: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
-    with index.exclusively(), noting_failure(index):
-        if stage == "marks":
-            commit(index, marks := _plan_marks(index, through, upstream))
-            return Outcome({"marks": marks})
+    with index.exclusively():
+        if Index.named(index.home, index.ticker).fingerprint != index.fingerprint:
+            raise _RulesChanged
+        with noting_failure(index):
+            return _write(index, stage, through, upstream)
 
-        outcome = _plan(index, through, upstream)
-        commit(index, *outcome.updates.values())
-        if stage == "levels" and not outcome.stopped:
-            return outcome
 
-        outcome = _with_publication(index, outcome)
-        publish(index, outcome.updates["published"])
+def _write(index: Index, stage: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:
+    if stage == "marks":
+        commit(index, marks := _plan_marks(index, through, upstream))
+        return Outcome({"marks": marks})
+
+    outcome = _plan(index, through, upstream)
+    commit(index, *outcome.updates.values())
+    if stage == "levels" and not outcome.stopped:
         return outcome
+
+    outcome = _with_publication(index, outcome)
+    publish(index, outcome.updates["published"])
+    return outcome
 
 
 def _preview(index: Index, _: Stage, through: date, upstream: Mapping[str, Outcome]) -> Outcome:

@@ -18,6 +18,7 @@ from warehouse.results import Version
 from warehouse.tables.results import MARKS, TERMS
 
 _Key = tuple[date, str, str, date]
+_NO_PART_IN_A_LEVEL = ("name", "correction_window", "overdue_after_hours")
 
 
 class Cause(NamedTuple):
@@ -62,7 +63,7 @@ def causes(
 def _of_rules(index: Index, old: Version, ledger: Ledger) -> Iterator[Cause]:
     was, now = json.loads(old.definition), json.loads(index.as_stored)
     before, after = (set(each.pop("judgements", ())) for each in (was, now))
-    if keys := [key for key in now if key in was and was[key] != now[key]]:
+    if keys := [key for key in now if key in was and was[key] != now[key] and key not in _NO_PART_IN_A_LEVEL]:
         # Each earlier period repeats every key, so `before` differs along with any other.
         yield Cause(date.min, f"the definition changed in {', '.join(sorted(set(keys) - {'before'})) or 'before'}")
     for load_id in sorted(before ^ after):
@@ -87,14 +88,14 @@ def _source(index: Index, ledger: Ledger, files: dict[int, str], was: Mark | Non
     either = now or was
     if either and either.symbol in index.upstream:
         return f"a restatement of {either.symbol}"
+    sources = []
     if was and (withdrawal := ledger.withdrawals.get(was.load_id or 0)):
         judgement = ledger.judgement(was.load_id)
-        return f"{withdrawal.brief}, of {judgement.title if judgement else f'load {was.load_id}'}"
-    if not (now and now.load_id and now.load_id in files):
-        return None
-    if judgement := ledger.judgement(now.load_id):
-        return judgement.brief
-    return f"load {now.load_id} ({files[now.load_id]})"
+        sources.append(f"{withdrawal.brief}, of {judgement.title if judgement else f'load {was.load_id}'}")
+    if now and now.load_id and now.load_id in files:
+        judgement = ledger.judgement(now.load_id)
+        sources.append(judgement.brief if judgement else f"load {now.load_id} ({files[now.load_id]})")
+    return ", and ".join(sources) or None
 
 
 def _example(was: Mark | None, now: Mark | None) -> str:

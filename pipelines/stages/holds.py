@@ -45,8 +45,12 @@ class BlockedByHold(Stop):
 
 
 def hold_for(index: Index, marks: Update, levels: Update) -> Hold | None:
-    stored, window = levels.stored, index.rules.correction_window
-    if window is None or not (stored and stored.last_date and levels.replaces_from):
+    stored = levels.stored
+    if not (stored and stored.last_date and levels.replaces_from):
+        return None
+    # Widening or deleting the window must not stand in for an approval.
+    windows = (index.rules.correction_window, json.loads(stored.definition).get("correction_window"))
+    if (window := min((each for each in windows if each is not None), default=None)) is None:
         return None
     window_start = index.calendar.before(stored.last_date, window) if window else stored.last_date
     if levels.replaces_from >= window_start:

@@ -35,6 +35,7 @@ class Stopped:
     cause: Stop
     # The stop of the index whose level is missing.
     because: "Stopped | None" = None
+    can_be_disrupted: bool = True
 
     def __str__(self) -> str:
         return f"{self.ticker} stopped on {self.day}: {self.explanation}"
@@ -46,10 +47,10 @@ class Stopped:
         if not (isinstance(cause, MissingInput) and cause.override):
             return str(cause)
         override = cause.override.format(ticker=self.ticker, day=self.day)
-        return (
-            f"{cause} If there is nothing to load, decide on the record: `rollbook override {override} --reason WHY`, "
-            f"or `rollbook disrupt {self.ticker} {self.day} [--suspend] --reason WHY`."
-        )
+        advice = f"`rollbook override {override} --reason WHY`"
+        if self.can_be_disrupted:
+            advice += f", or `rollbook disrupt {self.ticker} {self.day} [--suspend] --reason WHY`"
+        return f"{cause} If there is nothing to load, decide on the record: {advice}."
 
 
 def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Stopped | None]:
@@ -85,7 +86,9 @@ def step_through(index: Index, marks: Update, start: date, end: date) -> tuple[l
                 index_day.sheet.flag("simulated", "calculated from a simulated market, not from real prices")
             done.append(index_day)
     except Stop as cause:
-        return done, Stopped(index.ticker, days[len(done)].date, cause)
+        day = days[len(done)].date
+        can_be_disrupted = day != base_date and not index.definition.judgements.is_suspended(day)
+        return done, Stopped(index.ticker, day, cause, can_be_disrupted=can_be_disrupted)
     future = index.calendar.between(max(base_date, today() + timedelta(days=1)), end)
     return done, Stopped(index.ticker, future[0], FutureDay()) if future else None
 

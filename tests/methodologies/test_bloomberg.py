@@ -145,7 +145,7 @@ LATER = "2024-03-08,LONG,1\n2024-03-08,QQQ,1\n"
 )
 def test_a_missing_input_stops_the_second_roll(user, keys, changed, cause):
     said = run(user, keys, **changed)
-    assert said.err.startswith("HAND stopped on 2024-03-07: ")
+    assert said.err.splitlines()[-1].startswith("HAND stopped on 2024-03-07: ")
     assert cause in said.err
     assert user.levels() == exactly([1000, FIRST])
 
@@ -160,3 +160,10 @@ def test_the_roll_dates_month_picks_the_futures_contract():
     rules = shipped_catalog().get("BTSICTTC").rules
     picked = [rules.underlying_for(date(2022, month, 18)) for month in range(1, 13)]
     assert picked == ["NQH22", *["NQM22"] * 3, *["NQU22"] * 3, *["NQZ22"] * 3, *["NQH23"] * 2]
+
+
+def test_a_split_on_a_closure_stops_the_index(user):
+    run(user, series=SERIES + LATER, actions=DIVIDEND + "2024-03-07,LONG,split,2\n")
+    user.judge("closure", "XNYS", "2024-03-07")
+    said = user("run", "HAND", "--direct", "--to", "2024-03-08")
+    assert "split of 2 is dated 2024-03-07, which is not a business day" in said.err

@@ -150,7 +150,7 @@ def test_another_window_and_withholding_are_a_few_keys(user):
 )
 def test_a_missing_or_unusable_input_stops_the_roll(user, changed, cause):
     said = run(user, **changed)
-    assert said.err.startswith("HAND stopped on 2024-03-15: ")
+    assert said.err.splitlines()[-1].startswith("HAND stopped on 2024-03-15: ")
     assert cause in said.err
 
 

@@ -148,7 +148,7 @@ def test_carry_reuses_the_held_calls_last_mid(user, quotes):
 def test_a_missing_input_stops_at_the_first_day_that_needs_it(user, market, days_published, cause):
     said = run(user, **market)
     assert said.code == 1
-    assert said.err.startswith("HAND stopped on ")
+    assert said.err.splitlines()[-1].startswith("HAND stopped on ")
     assert cause in said.err
     assert user.levels() == exactly(COVERED_CALL[:days_published])
     assert not days_published or len(user.published_rows()) == days_published

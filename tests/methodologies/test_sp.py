@@ -153,6 +153,6 @@ def test_carry_stands_in_for_the_expiring_calls_twap(user):
 )
 def test_a_missing_or_unusable_input_stops_monday(user, changed, cause):
     said = run(user, **changed)
-    assert said.err.startswith("HAND stopped on 2024-03-11: ")
+    assert said.err.splitlines()[-1].startswith("HAND stopped on 2024-03-11: ")
     assert cause in said.err
     assert user.levels() == exactly([100, FRIDAY])

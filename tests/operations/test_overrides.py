@@ -3,9 +3,11 @@
 import json
 import re
 import shlex
+from datetime import date
 
 import pytest
 
+from pipelines.stages.advance import advance
 from tests.methodologies import test_bloomberg, test_sp
 from tests.support.cases import real
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES, SERIES, SERIES_HEADER, without
@@ -126,3 +128,38 @@ def test_a_wrong_judgement_is_not_recorded(hand, command, message):
 
 def test_a_rate_may_be_negative(user):
     assert "EFFR on 2024-03-07, close -0.25" in user.judge("override", "price", "EFFR", "2024-03-07", "-0.25").out
+
+
+def test_a_run_that_read_the_rules_earlier_does_not_undo_a_judgement(user):
+    read_earlier = user.hand_market().index()
+    user.judge("override", "settlement", "HAND", DAYS[1], 20100)
+    user.ok("run", "HAND", "--direct")
+    advance(read_earlier, "published", date(2024, 3, 8))
+    assert user.levels()[1] == pytest.approx(COVERED_CALL[1] + 0.25)
+
+
+def test_an_override_does_not_let_quotes_be_carried_over_a_late_file(user):
+    quotes = without(without(QUOTES, "2024-03-07,NDXP"), "2024-03-08,NDXP")
+    user.hand_market(quotes=quotes, keys="missing_quotes: carry")
+    said = user.judge("override", "quote", "NDXP", "2024-03-15", 21000, DAYS[2], "--bid", 1, "--ask", 2)
+    assert "where nothing was loaded" in said.out
+    user.ok("run", "HAND", "--direct")
+    assert user.levels() == pytest.approx(COVERED_CALL[:2])
+
+
+def test_a_load_cannot_be_withdrawn_while_an_override_keeps_its_values(user):
+    user.hand_market().load(QUOTES.replace("200,202", "200,2020"))
+    user.judge("override", "quote", "NDXP", DAYS[3], 20100, DAYS[2], "--bid", 199)
+    assert "would live on in quote override 4" in user("withdraw", 3, "--reason", "wrong").err
+    user.judge("withdraw", 4)
+    user.judge("withdraw", 3)
+    user.ok("run", "HAND", "--direct")
+    assert user.published() == PUBLISHED
+
+
+def test_advice_is_only_what_can_work(user):
+    said = user.hand_market(series=without(SERIES, "03-05,XNDX"))("run", "HAND", "--direct")
+    assert "disrupt" not in said.err
+    user.judge(*advised(said, CLOSE=0))
+    assert "`rollbook withdraw 3`" in user("run", "HAND", "--direct").err
+    assert "lies in the future" in user("override", "price", "XNDX", "2142-03-05", 1, "--reason", "a slip").err

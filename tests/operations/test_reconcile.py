@@ -66,3 +66,11 @@ def test_a_file_with_several_series(hand):
 def test_an_unusable_file(hand, content, message):
     said = hand("reconcile", "HAND", hand.file(content))
     assert (said.code, message in said.err) == (1, True)
+
+
+def test_levels_that_are_behind_or_out_of_date_are_said_to_be(user):
+    user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[1])
+    user.load("date,symbol,close\n2024-03-06,XNDX,25000\n")
+    said = user.ok("reconcile", "HAND", official(user, COVERED_CALL))
+    assert "2 official days after our last level" in said.err
+    assert f"out of date from {DAYS[1]}" in said.err

@@ -160,3 +160,27 @@ def test_the_window_also_holds_a_changed_definition(user, change):
     user.load(SERIES + "2024-03-11,XNDX,1\n")
     assert user("run", "HAND", "--direct").code == 1
     assert user.published() == PUBLISHED
+
+
+def test_deleting_the_window_is_no_approval(user):
+    tracker(user, correction_window=1).load(series(1, A=[15]))
+    define(user, BASKET, constituents=[{"symbol": "A", "weight": 1}])
+    assert (user("run", "HAND", "--direct").code, levels(user)[1]) == (1, 110)
+    user.judge("approve", "HAND")
+    user.ok("run", "HAND", "--direct")
+    assert levels(user)[1] == 150
+
+
+def test_a_cause_names_the_withdrawal_and_its_replacement_but_no_new_name(user):
+    published(user).define(DEFINITION + "name: Another")
+    user.judge("withdraw", 1)
+    user.ok("load", user.file(SERIES.replace("25502.5", "25600"), "right.csv"))
+    user.ok("run", "HAND", "--direct")
+    assert user.restatements()[0][5] == (
+        "withdrawal 3 (ops: a test), of load 1, and load 4 (right.csv): XNDX close of 2024-03-07 from 25502.5 to 25600"
+    )
+
+
+def test_published_files_without_a_definition_need_attention(user):
+    (published(user).home.definitions / "index.yaml").unlink()
+    assert (user("status").code, user.status()["state"]) == (2, "wrong definition")

@@ -92,7 +92,7 @@ def test_an_early_range_does_not_leave_later_days_stale(user):
 def test_a_stop_fails_the_run_and_keeps_the_days_before_it(user):
     said = user.hand_market(series=without(SERIES, "03-07,XNDX"))("run", "HAND")
     assert said.code == 1
-    assert said.err.startswith("HAND stopped on 2024-03-07: no close of XNDX")
+    assert said.err.splitlines()[-1].startswith("HAND stopped on 2024-03-07: no close of XNDX")
     assert len(said.err.splitlines()) == 1
     assert list(shown(user)) == list(shown(user, "published")) == DAYS[:2]
     assert len(user.published_rows()) == 2
