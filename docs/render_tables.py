@@ -14,7 +14,8 @@ SECTIONS = {
     "Published files": (PUBLISHED_TABLES, "In the home's `published/`. `level` is the only rounded number."),
     "Raw tables": (
         RAW_TABLES.values(),
-        "Each is a view of the newest load's rows for each key. `raw_NAME` keeps every load's rows. "
+        "Each is a view of the rows that stand: an override, or else the newest load that is not withdrawn. "
+        "`raw_NAME` keeps every load's rows. "
         "Both add `load_id` and `line`.",
     ),
     "Results": (

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from methodologies.calendars import iso_date
@@ -72,28 +72,34 @@ def _rules(file: str, rules_type: type[Rules], keys: Document, path: Sequence[st
     try:
         return rules_type.model_validate(keys)
     except ValidationError as invalid:
-        faults = [
-            fault(file, ".".join([*path, *_place(keys, error["loc"])]), _problem(rules_type, error))
-            for error in invalid.errors()
-        ]
-        raise DefinitionError("\n".join(map(str, faults))) from None
+        raise faults_of(file, rules_type, keys, invalid, path) from None
+
+
+def faults_of(
+    file: str, model: type[BaseModel], keys: Document, invalid: ValidationError, path: Sequence[str] = ()
+) -> DefinitionError:
+    faults = [
+        fault(file, ".".join([*path, *_place(keys, error["loc"])]), _problem(model, error))
+        for error in invalid.errors()
+    ]
+    return DefinitionError("\n".join(map(str, faults)))
 
 
 def _place(keys: Any, location: Sequence[str | int]) -> Iterator[str]:
     """Pydantic's location as the user wrote it: lists count from 1, and a kind is no key."""
     for part in location:
-        if isinstance(keys, dict) and part not in keys and part == keys.get("kind"):
+        if isinstance(keys, dict) and part not in keys and part in (keys.get("kind"), "[key]"):
             continue
         yield str(part + 1) if isinstance(part, int) else part
         is_listed = isinstance(keys, list) and isinstance(part, int)
         keys = keys[part] if is_listed else keys.get(part) if isinstance(keys, dict) else None
 
 
-def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
+def _problem(model: type[BaseModel], error: ErrorDetails) -> str:
     given, context = error["input"], error.get("ctx", {})
     match error["type"]:
         case "extra_forbidden":
-            valid = _valid_keys(rules_type) if len(error["loc"]) == 1 else _nested_keys(rules_type)
+            valid = _valid_keys(model) if len(error["loc"]) == 1 else _nested_keys(model)
             return f"is not a known key. {suggestion(str(error['loc'][-1]), valid)}"
         case "union_tag_invalid":
             kinds = re.findall(r"'([^']*)'", context["expected_tags"])
@@ -121,10 +127,10 @@ def _problem(rules_type: type[Rules], error: ErrorDetails) -> str:
             return f"{given!r} {error['msg'].replace('Input should', 'must')}"
 
 
-def _valid_keys(rules_type: type[Rules]) -> list[str]:
-    return [*rules_type.model_fields, "extends", "before"]
+def _valid_keys(model: type[BaseModel]) -> list[str]:
+    return [*model.model_fields, *["extends", "before"] * issubclass(model, Rules)]
 
 
-def _nested_keys(rules_type: type[Rules]) -> set[str]:
-    groups = rules_type.model_json_schema().get("$defs", {}).values()
+def _nested_keys(model: type[BaseModel]) -> set[str]:
+    groups = model.model_json_schema().get("$defs", {}).values()
     return {key for group in groups for key in group.get("properties", ())}

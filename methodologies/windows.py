@@ -3,10 +3,12 @@
 import re
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Self
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from methodologies.calendars import NEW_YORK, BusinessDay
+from methodologies.errors import suggestion
 
 
 def _clock(value: object) -> object:
@@ -19,7 +21,15 @@ def clock(text: str) -> time:
     return time.fromisoformat(str(_clock(text)))
 
 
+def checked_time_zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"is not a time zone. {suggestion(name, available_timezones())}") from None
+
+
 Clock = Annotated[time, BeforeValidator(_clock)]
+TimeZone = Annotated[str, AfterValidator(checked_time_zone)]
 
 
 class Keys(BaseModel):

@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from methodologies.errors import DataError, UsageError
 from pipelines.atomic import replace_file
-from pipelines.home import Home, definition_files
+from pipelines.home import Home, yaml_files
 from pipelines.stages.files import render, write_files
 from pipelines.verification import published_tickers
 from warehouse import inventory, results
@@ -52,7 +52,7 @@ def trial_home(home: Home) -> Iterator[Home]:
     with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
         home.warehouse.copy_to(Path(folder) / _WAREHOUSE)
         trial = Home(Path(folder))
-        trial.definitions = home.definitions
+        trial.definitions, trial.layouts = home.definitions, home.layouts
         yield trial
 
 
@@ -68,10 +68,10 @@ def back_up(home: Home, target: Path) -> None:
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
             archive.write(copy, _WAREHOUSE)
             archive.writestr(_SETTINGS, (home.path / _SETTINGS).read_bytes())
-            for name, content in definition_files(home.definitions.iterdir()).items():
+            for name, content in yaml_files([*home.definitions.iterdir(), *home.layouts.iterdir()]).items():
                 if isinstance(content, OSError):
                     raise content
-                archive.writestr(f"definitions/{Path(name).name}", content)
+                archive.writestr(Path(name).relative_to(home.path).as_posix(), content)
         with draft.open("rb") as written:
             os.fsync(written.fileno())
         draft.replace(target)
@@ -84,7 +84,7 @@ def restore(backup: Path, home: Home) -> list[str]:
             zipfile.ZipFile(backup) as archive,
             tempfile.TemporaryDirectory(prefix=".restore-", dir=home.path) as folder,
         ):
-            names = [name for name in archive.namelist() if name == _SETTINGS or _is_definition(name)]
+            names = [name for name in archive.namelist() if name == _SETTINGS or _is_yaml_of_a_home(name)]
             files = {home.path / name: archive.read(name) for name in names}
             _check_is_empty(home, files)
             copy = Path(archive.extract(_WAREHOUSE, folder))
@@ -104,18 +104,18 @@ def restore(backup: Path, home: Home) -> list[str]:
     return tickers
 
 
-def _is_definition(name: str) -> bool:
+def _is_yaml_of_a_home(name: str) -> bool:
     path = PurePosixPath(name)
-    return path.parent == PurePosixPath("definitions") and path.suffix.lower() in (".yaml", ".yml") and "\\" not in name
+    return (
+        str(path.parent) in ("definitions", "layouts") and path.suffix.lower() in (".yaml", ".yml") and "\\" not in name
+    )
 
 
 def _check_is_empty(home: Home, files: dict[Path, bytes]) -> None:
     with home.warehouse.reading() as connection:
         has_rows = inventory.newest_load(connection) or results.newest_numbers(connection)
     others = [
-        name
-        for name, content in definition_files(home.definitions.iterdir()).items()
-        if files.get(Path(name)) != content
+        name for name, content in yaml_files(home.definitions.iterdir()).items() if files.get(Path(name)) != content
     ]
     if has_rows or others:
         raise UsageError(f"{home.path} holds data or definitions, so nothing is restored there. Give a new --home.")

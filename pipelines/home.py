@@ -12,6 +12,7 @@ from pipelines.atomic import replace_file
 from warehouse.database import Warehouse
 from warehouse.inventory import is_simulated
 from warehouse.ledger import read_ledger
+from warehouse.readers.layouts import Layout, own_layouts
 
 DAGSTER_SETTINGS = """\
 telemetry:
@@ -33,6 +34,7 @@ class Home:
         self.path = path.resolve()
         self.inbox = self.path / "inbox"
         self.definitions = self.path / "definitions"
+        self.layouts = self.path / "layouts"
         self.published = self.path / "published"
         self.loaded = self.path / "loaded"
         self.refused = self.path / "refused"
@@ -40,7 +42,7 @@ class Home:
         self.locks = self.path / "locks"
         self._resolved: tuple[object, Catalog] | None = None
         try:
-            for folder in (self.inbox, self.definitions, self.published, self.dagster, self.locks):
+            for folder in (self.inbox, self.definitions, self.layouts, self.published, self.dagster, self.locks):
                 folder.mkdir(parents=True, exist_ok=True)
             if not (self.dagster / "dagster.yaml").exists():
                 replace_file(self.dagster / "dagster.yaml", DAGSTER_SETTINGS.encode())
@@ -52,11 +54,14 @@ class Home:
         with self.warehouse.reading() as connection:
             return is_simulated(connection)
 
+    def own_layouts(self) -> list[Layout]:
+        return own_layouts(yaml_files(self.layouts.iterdir()))
+
     def catalog(self) -> Catalog:
         """The shipped definitions and this home's, read anew, with the judgements that stand."""
         with self.warehouse.reading() as connection:
             judgements = read_ledger(connection).standing
-        basis = definition_files(self.definitions.iterdir()), judgements
+        basis = yaml_files(self.definitions.iterdir()), judgements
         if self._resolved is None or self._resolved[0] != basis:
             self._resolved = basis, build_catalog(basis[0], shipped_catalog(), judgements)
         return self._resolved[1]
@@ -64,10 +69,10 @@ class Home:
 
 @cache
 def shipped_catalog() -> Catalog:
-    return build_catalog(definition_files((files("methodologies") / "definitions").iterdir()))
+    return build_catalog(yaml_files((files("methodologies") / "definitions").iterdir()))
 
 
-def definition_files(paths: Iterable[Traversable]) -> dict[str, bytes | OSError]:
+def yaml_files(paths: Iterable[Traversable]) -> dict[str, bytes | OSError]:
     contents: dict[str, bytes | OSError] = {}
     for path in paths:
         if path.name.lower().endswith((".yaml", ".yml")) and not path.name.startswith("."):

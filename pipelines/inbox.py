@@ -3,6 +3,7 @@
 Each step is a rename or a transaction, so after a crash the next pass finds what is left to do.
 """
 
+import os
 import shutil
 import stat
 import time
@@ -18,12 +19,13 @@ from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
 from pipelines.home import Home
 from pipelines.index import Index, in_order
-from pipelines.loading import find_files
+from pipelines.loading import described, find_files
 from pipelines.runner import select
 from warehouse import inventory
-from warehouse.loads import AlreadyLoaded, Loaded, load_file
+from warehouse.loads import AlreadyLoaded, Loader, Receipt
 from warehouse.locks import seconds
 from warehouse.readers.files import Refusal, sha256
+from warehouse.readers.options import ReadingOptions
 
 QUIET_VARIABLE = "ROLLBOOK_INBOX_QUIET"
 
@@ -31,13 +33,23 @@ _QUIET_SECONDS = 15
 # What browsers and transfer programs call a file that they are still writing.
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp")
 _REASON = ".reason.txt"
+_LONGEST_NAME = 200
 
 
-class Receipt(NamedTuple):
+class Delivery(NamedTuple):
     name: str
     # Where the file lies now.
     path: Path
-    result: Loaded | AlreadyLoaded | Refusal
+    receipts: list[Receipt]
+
+    def lines(self) -> Iterator[tuple[bool, str]]:
+        """What became of each table in it, and whether that was refused."""
+        for within, result in self.receipts:
+            is_refused = isinstance(result, Refusal)
+            yield (
+                is_refused,
+                f"{self.name}{within}: {described(result)}" + f" The file is set aside as {self.path}." * is_refused,
+            )
 
 
 def finished_files(home: Home) -> list[Path]:
@@ -59,7 +71,7 @@ def has_unfinished_pass(home: Home) -> bool:
 
 def refused_files(home: Home) -> dict[str, str]:
     """With their reasons, by their paths in the home."""
-    reasons = sorted(home.refused.glob(f"*/*{_REASON}"))
+    reasons = sorted(home.refused.rglob(f"*{_REASON}"))
     files = {reason: reason.with_name(reason.name.removesuffix(_REASON)) for reason in reasons}
     return {
         str(file.relative_to(home.path)): reason.read_text().strip() for reason, file in files.items() if file.exists()
@@ -67,7 +79,7 @@ def refused_files(home: Home) -> dict[str, str]:
 
 
 @contextmanager
-def inbox_pass(home: Home) -> Iterator[tuple[list[Receipt], list[Index]]]:
+def inbox_pass(home: Home) -> Iterator[tuple[list[Delivery], list[Index]]]:
     """Takes the files in, and gives the indices to run for them. The pass is done when the caller's block ends."""
     with FileLock(home.locks / "inbox.lock"):
         bookmark, taken = _bookmark(home), home.inbox / ".taken"
@@ -75,34 +87,55 @@ def inbox_pass(home: Home) -> Iterator[tuple[list[Receipt], list[Index]]]:
         if not (files or bookmark.exists()):
             yield [], []
             return
+        loader = Loader(home.warehouse, ReadingOptions(own_layouts=home.own_layouts()))
         if not bookmark.exists():
             with home.warehouse.reading() as connection:
                 replace_file(bookmark, str(inventory.newest_load(connection)).encode())
         for file in files:
             # Out of reach of a sender who delivers the same name again.
-            _move(file, taken / f"{time.time_ns():020}" / file.name)
-        receipts = [_take_in(home, file) for file in sorted(taken.glob("*/*"))]
+            _move(file, taken / f"{time.time_ns():020}" / file.relative_to(home.inbox))
+        found = ((folder, file) for folder in sorted(taken.glob("*")) for file in list(folder.rglob("*")))
+        deliveries = [
+            _take_in(home, loader, folder, file.relative_to(folder)) for folder, file in found if not file.is_dir()
+        ]
         shutil.rmtree(taken, ignore_errors=True)
-        yield receipts, _reached(home, int(bookmark.read_text()))
+        yield deliveries, _reached(home, int(bookmark.read_text()))
         bookmark.unlink()
 
 
-def _take_in(home: Home, file: Path) -> Receipt:
+def _take_in(home: Home, loader: Loader, taken: Path, name: Path) -> Delivery:
+    """It keeps its folders, which may say its date."""
+    file = taken / name
     try:
         folder = sha256(file)[:12]
     except OSError:
-        folder = file.parent.name
-    kept = home.loaded / folder / file.name
+        folder = taken.name
+    target = home.loaded / folder / name
     try:
-        result = load_file(home.warehouse, file, {}, kept_as=kept)
-    except (Refusal, UsageError) as error:
-        aside = home.refused / folder / file.name
-        aside.parent.mkdir(parents=True, exist_ok=True)
-        replace_file(aside.with_name(aside.name + _REASON), f"{error}\n".encode(errors="replace"))
-        _move(file, aside)
-        return Receipt(file.name, aside, Refusal(str(error)))
-    _move(file, kept)
-    return Receipt(file.name, kept, result)
+        receipts = [_judged(receipt) for receipt in loader.load(file, kept_as=target)]
+    except UsageError as error:
+        receipts = [Receipt("", Refusal(str(error)))]
+    if reasons := [
+        f"{within.lstrip('/, ')}{': ' * bool(within)}{result}\n"
+        for within, result in receipts
+        if isinstance(result, Refusal)
+    ]:
+        target = home.refused / folder / name.with_name(_with_room_for_a_suffix(name.name))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        replace_file(target.with_name(target.name + _REASON), "".join(reasons).encode(errors="replace"))
+    _move(file, target)
+    return Delivery(str(name), target, receipts)
+
+
+def _judged(receipt: Receipt) -> Receipt:
+    """An old file sent again may be a slip or a vendor's reversal, so a person must look."""
+    if isinstance(receipt.result, AlreadyLoaded) and receipt.result.corrected_by:
+        return receipt._replace(result=Refusal(f"it was {described(receipt.result)}"))
+    return receipt
+
+
+def _with_room_for_a_suffix(name: str) -> str:
+    return os.fsdecode(os.fsencode(name)[-_LONGEST_NAME:])
 
 
 def _reached(home: Home, seen_load: int) -> list[Index]:

@@ -5,10 +5,13 @@ from pathlib import Path
 
 from methodologies.errors import UsageError
 from methodologies.formatting import counted
-from warehouse.loads import AlreadyLoaded, Loaded
+from warehouse.loads import AlreadyLoaded, PassedOver, Result
+from warehouse.readers.files import Refusal
+from warehouse.readers.unpacking import is_document
+from warehouse.tables.model import Row
 
 _SYMBOLS_SHOWN = 8
-_DOCUMENT_SUFFIXES = {".md", ".pdf", ".html", ".yaml", ".yml"}
+_CHANGES_SHOWN = 3
 
 
 def find_files(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
@@ -18,7 +21,7 @@ def find_files(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
     for path in paths:
         if path.is_dir():
             for file in _visible_files(path):
-                (documents if file.suffix.lower() in _DOCUMENT_SUFFIXES else files).append(file)
+                (documents if is_document(file.name) else files).append(file)
         elif path.is_file():
             files.append(path)
         else:
@@ -32,7 +35,7 @@ def _visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[P
         return []
     files = []
     for path in sorted(folder.iterdir()):
-        if path.name.startswith("."):
+        if path.name.startswith((".", "~$")):
             continue
         if path.is_dir():
             files += _visible_files(path, above | {folder.resolve()})
@@ -41,19 +44,36 @@ def _visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[P
     return files
 
 
-def described(result: Loaded | AlreadyLoaded) -> str:
+def described(result: Result) -> str:
+    if isinstance(result, Refusal):
+        return f"refused, nothing stored: {result}"
+    if isinstance(result, PassedOver):
+        return f"passed over, as {result.reason}."
+    if isinstance(result, AlreadyLoaded) and result.corrected_by:
+        return (
+            f"already loaded (load {result.load_id}); nothing changed. Load {result.corrected_by} has corrected it "
+            f"since, and stands. To go back to this file's values: `rollbook withdraw {result.corrected_by}`."
+        )
     if isinstance(result, AlreadyLoaded):
         return f"already loaded (load {result.load_id}); nothing changed."
-    symbols = [symbol["symbol"] for symbol in result.coverage]
-    more = f" and {len(symbols) - _SYMBOLS_SHOWN} more" if len(symbols) > _SYMBOLS_SHOWN else ""
-    rows = counted(sum(symbol["rows"] for symbol in result.coverage), "row")
-    first = min(symbol["first_date"] for symbol in result.coverage)
-    last = max(symbol["last_date"] for symbol in result.coverage)
-    lines = [
-        f"{rows} of {result.table} for {', '.join(symbols[:_SYMBOLS_SHOWN])}{more}, "
-        f"{first} to {last} (load {result.load_id}).",
-        *result.notes,
-    ]
-    if result.corrections:
-        lines.append(f"rows that change a stored value: {result.corrections:,}; the next run recalculates")
+    rows = "; ".join(_rows(table, coverage) for table, coverage in result.coverage.items()) or "no row to store"
+    lines = [f"{rows}{f' (load {result.load_id})' * bool(result.load_id)}.", f"read as {result.layout}", *result.notes]
+    changes = result.corrections
+    if changes.overridden:
+        lines.append(f"rows that stay behind an override until that is withdrawn: {changes.overridden:,}")
+    if changes.rows:
+        lines.append(
+            f"rows that change a stored value: {changes.rows:,}{'; the next run recalculates' * bool(result.load_id)}"
+        )
+        shown = changes.examples[: _CHANGES_SHOWN if result.load_id else None]
+        lines += (f"  {each.key}: {each.column} from {each.old or 'blank'} to {each.new or 'blank'}" for each in shown)
+        lines += ["  ..."] * (len({each.key for each in shown}) < changes.rows)
     return "\n  ".join(lines)
+
+
+def _rows(table: str, coverage: list[Row]) -> str:
+    symbols = [symbol["symbol"] for symbol in coverage]
+    more = f" and {len(symbols) - _SYMBOLS_SHOWN} more" if len(symbols) > _SYMBOLS_SHOWN else ""
+    first, last = min(each["first_date"] for each in coverage), max(each["last_date"] for each in coverage)
+    rows = counted(sum(symbol["rows"] for symbol in coverage), "row")
+    return f"{rows} of {table} for {', '.join(symbols[:_SYMBOLS_SHOWN])}{more}, {first} to {last}"

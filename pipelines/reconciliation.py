@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 from math import sqrt
@@ -20,6 +20,7 @@ from pipelines.stages.rows import is_suspended
 from warehouse import results
 from warehouse.analysis import read_series
 from warehouse.readers.files import Refusal
+from warehouse.readers.options import ReadingOptions
 from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
@@ -84,8 +85,8 @@ class Reconciliation:
         return (ours / official - 1) * _BASIS_POINTS if official else None
 
 
-def reconcile(index: Index, file: Path, symbol: str | None, tolerance_bp: float) -> Reconciliation:
-    symbol, official = _official_levels(index, file, symbol)
+def reconcile(index: Index, file: Path, options: ReadingOptions, tolerance_bp: float) -> Reconciliation:
+    symbol, official = _official_levels(index, file, options)
     with index.home.warehouse.reading() as connection:
         rows = rows_of(results.read(connection, LEVELS, index.ticker))
     ours = {row["date"]: row["level"] for row in rows if not is_suspended(row)}
@@ -127,11 +128,12 @@ def what_happened(index: Index, step: Step) -> list[str]:
     return events + [f"{each.check}: {each.message}" for each in input_warnings(index, first, step.date)]
 
 
-def _official_levels(index: Index, file: Path, symbol: str | None) -> tuple[str, Mapping[date, float]]:
+def _official_levels(index: Index, file: Path, options: ReadingOptions) -> tuple[str, Mapping[date, float]]:
+    symbol = options.given.get("symbol")
     if not file.is_file():
         raise UsageError(f"{file} {'is not a regular file' if file.exists() else 'does not exist'}.")
     try:
-        rows = read_series(file, {"symbol": symbol or index.ticker})
+        rows = read_series(file, replace(options, given={"symbol": symbol or index.ticker}))
     except Refusal as refusal:
         raise DataError(f"{file}: refused: {refusal}") from None
     symbols = {row["symbol"] for row in rows}

@@ -1,10 +1,12 @@
 import re
+import shlex
 
 from docs import render_tables
 from methodologies.catalog import build_catalog
 from methodologies.families import FAMILIES
 from pipelines.home import shipped_catalog
 from tests.support.user import REPOSITORY
+from warehouse.readers.layouts import Layout, shipped_layouts
 
 PAGES = [REPOSITORY / "README.md", *(REPOSITORY / "docs").glob("*.md")]
 
@@ -17,6 +19,25 @@ def test_every_definition_key_is_documented():
     text = "".join(page.read_text() for page in PAGES)
     keys = {key for family in FAMILIES.values() for key in family.rules_type.model_fields}
     assert {key for key in keys if f"`{key}`" not in text} == set()
+
+
+def test_every_layout_and_mapping_key_is_documented():
+    text = (REPOSITORY / "docs/layouts.md").read_text()
+    names = [*Layout.model_fields, *(layout.name for layout in shipped_layouts())]
+    assert [name for name in names if f"`{name}`" not in text] == []
+
+
+def test_the_walk_through_works(user, monkeypatch):
+    text, days = (REPOSITORY / "docs/walk-through.md").read_text(), ("01", "04", "05", "06")
+    user.define(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
+    assert "GLD (close, high, low)  series  2024-03-01" in user("needs", "MY_GOLD").out
+    header = "Price,Adj Close,Close,High,Low\nTicker,GLD,GLD,GLD,GLD\nDate,,,,\n"
+    user.file(header + "".join(f"2024-03-{day},1,200,201,199\n" for day in days), "GLD.csv")
+    user.file("observation_date,EFFR\n" + "".join(f"2024-03-{day},0\n" for day in days), "EFFR.csv")
+    monkeypatch.chdir(user.folder)
+    for command in re.search(r"```sh\n(.*?)```", text, re.DOTALL)[1].splitlines():
+        user.ok(*shlex.split(command)[1:])
+    assert user.levels("MY_GOLD") == [100, 100]
 
 
 def test_every_flag_is_documented():

@@ -2,7 +2,6 @@
 
 import csv
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TextIO
 
@@ -13,7 +12,10 @@ from methodologies.errors import UsageError
 from warehouse.database import sealed_database
 from warehouse.export import inert
 from warehouse.readers.files import Refusal
+from warehouse.readers.headers import NoTable
+from warehouse.readers.options import ReadingOptions
 from warehouse.readers.staging import stage_file
+from warehouse.readers.unpacking import sources
 from warehouse.tables.model import Row
 from warehouse.tables.raw import SERIES
 
@@ -37,11 +39,25 @@ def write_query(snapshot: Path, sql: str, out: TextIO) -> None:
         raise UsageError(f"The query failed: {error}") from None
 
 
-def read_series(path: Path, options: Mapping[str, str]) -> list[Row]:
-    """Whatever `load` would store of a daily series file. Raises Refusal."""
-    with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
-        staged = stage_file(path, options, Path(folder), lambda share: None)
-        if staged.table is not SERIES:
-            raise Refusal(f"it holds {staged.table.name}, and not a daily series.")
-        rows: list[Row] = pyarrow.parquet.read_table(staged.parquet, columns=["date", "symbol", "close"]).to_pylist()
+def read_series(path: Path, options: ReadingOptions) -> list[Row]:
+    """The daily closes that `load` would store of a file. Raises Refusal."""
+    rows: list[Row] = []
+    refusals = []
+    for source in sources(path):
+        if isinstance(source.table, Refusal):
+            raise source.table
+        with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
+            try:
+                staged = (
+                    stage_file(source.table, path / source.member, options, Path(folder), lambda share: None).tables
+                    if source.table
+                    else []
+                )
+            except NoTable as refusal:
+                refusals.append(refusal)
+                continue
+            for each in (each for each in staged if each.table is SERIES):
+                rows += pyarrow.parquet.read_table(each.parquet, columns=["date", "symbol", "close"]).to_pylist()
+    if not rows:
+        raise refusals[0] if refusals else Refusal("what it holds is not a daily series.")
     return rows

@@ -10,7 +10,7 @@ from methodologies.inputs import Feed
 from warehouse.database import Connection, query, query_arrow
 from warehouse.schema import WITHDRAWALS
 from warehouse.tables.model import Row
-from warehouse.tables.raw import RawTable
+from warehouse.tables.raw import RAW_TABLES, RawTable
 
 _COVERAGE = f"coverage LEFT JOIN ({WITHDRAWALS}) ON withdrawn = load_id"
 
@@ -92,3 +92,13 @@ def call_strikes(connection: Connection, root: str, first: date, last: date) -> 
         WHERE root = ? AND "right" = 'C' AND date BETWEEN ? AND ? GROUP BY date
     """
     return dict(connection.execute(sql, [root, first, last]).fetchall())
+
+
+def days_with(connection: Connection, feed: Feed, column: str = "") -> set[date]:
+    """The days on which a feed has a row, and if a column is named, a value in it."""
+    table = RAW_TABLES[feed.table]
+    # Ranking every tick would be slow, and cannot empty a day.
+    rows = table.name if column else f"{table.stored.name} ANTI JOIN ({WITHDRAWALS}) ON withdrawn = load_id"
+    filled = f"AND {table.column(column).sql} IS NOT NULL" if column else ""
+    sql = f"SELECT DISTINCT date FROM {rows} WHERE {table.symbol_column} = ? {filled}"
+    return {row["date"] for row in query(connection, sql, [feed.symbol])}

@@ -3,131 +3,175 @@
 import json
 import os
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple
 
 import duckdb
 
 from methodologies.errors import UsageError
+from warehouse.corrections import Corrections, corrections, later_correction
 from warehouse.database import Connection, Warehouse, append, query, release
 from warehouse.inventory import is_simulated, newest_load
 from warehouse.ledger import read_ledger
-from warehouse.readers.files import Refusal, sha256
+from warehouse.readers.files import Refusal
+from warehouse.readers.headers import NoTable
+from warehouse.readers.options import ReadingOptions
+from warehouse.readers.plans import SUPPLIABLE
 from warehouse.readers.staging import StagedFile, stage_file
+from warehouse.readers.unpacking import Source, sources
 from warehouse.tables.ledger import COVERAGE, LOADS
-from warehouse.tables.model import Row, quoted
+from warehouse.tables.model import Row
 
 
 @dataclass(frozen=True)
 class Loaded:
-    load_id: int
-    table: str
-    coverage: list[Row]
-    # Rows that give a stored key another value.
-    corrections: int
+    # None if nothing was stored: in a dry run, or of a holiday's file.
+    load_id: int | None
+    layout: str
+    # By table.
+    coverage: dict[str, list[Row]]
+    corrections: Corrections
     notes: list[str]
 
 
 @dataclass(frozen=True)
 class AlreadyLoaded:
     load_id: int
+    # A later load, whose values stand where the two differ.
+    corrected_by: int | None
 
 
-def load_file(
-    warehouse: Warehouse,
-    path: Path,
-    options: Mapping[str, str],
-    *,
-    simulated: bool = False,
-    kept_as: Path | None = None,
-    on_progress: Callable[[float], None] = lambda share: None,
-) -> Loaded | AlreadyLoaded:
-    """Store all of the file or none of it. `kept_as` is where it will lie afterwards. Raises Refusal."""
+@dataclass(frozen=True)
+class PassedOver:
+    reason: str
+
+
+Result = Loaded | AlreadyLoaded | PassedOver | Refusal
+
+
+class Receipt(NamedTuple):
+    # What to put after the file's name: an archive's member, or a workbook's sheet.
+    within: str
+    result: Result
+
+
+@dataclass(frozen=True)
+class Loader:
+    warehouse: Warehouse
+    options: ReadingOptions
+    simulated: bool = False
+    dry_run: bool = False
+
+    def load(
+        self, path: Path, kept_as: Path | None = None, on_progress: Callable[[float], None] = lambda share: None
+    ) -> Iterator[Receipt]:
+        """Each table in the file is stored whole or not at all. `kept_as` is where the file will lie afterwards."""
+        with self.warehouse.reading() as connection:
+            self._check_kind_of_home(connection)
+        before, has_table, tableless = _signature(path), False, []
+        for source in sources(path):
+            within = f"/{source.member}" * bool(source.member) + f", sheet {source.sheet}" * (source.sheet is not None)
+            try:
+                result = self._load_source(
+                    source, (kept_as or path).absolute(), lambda: _signature(path) == before, on_progress
+                )
+            except Refusal as refusal:
+                result = refusal
+            # A workbook's notes or charts are no fault, so long as some sheet has a table.
+            if isinstance(result, NoTable) and source.sheet is not None:
+                tableless.append(Receipt(within, result))
+            else:
+                has_table = True
+                yield Receipt(within, result)
+        yield from (each._replace(result=PassedOver("it holds no table")) if has_table else each for each in tableless)
+
+    def _load_source(
+        self, source: Source, path: Path, is_unchanged: Callable[[], bool], on_progress: Callable[[float], None]
+    ) -> Result:
+        if not isinstance(source.table, Path):
+            return source.table or PassedOver("it is not a data file")
+        sheet = {} if source.sheet is None else {"sheet": source.sheet}
+        try:
+            with self.warehouse.reading() as connection:
+                if earlier := self._surely_loaded(connection, source.digest, sheet):
+                    return earlier
+            with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
+                name = PurePath(f"{path}/{source.member}")
+                staged = stage_file(source.table, name, self.options, Path(folder), on_progress)
+                if not is_unchanged():
+                    raise Refusal("it changed while it was being read. Load it again once it is fully written.")
+                is_stored = bool(staged.tables) and not self.dry_run
+                with self.warehouse.writing() if is_stored else self.warehouse.reading() as connection:
+                    # Another process may have got there first.
+                    self._check_kind_of_home(connection)
+                    reading = staged.reading | sheet
+                    for load_id, earlier_reading in _earlier_loads(connection, source.digest):
+                        if earlier_reading == reading:
+                            return AlreadyLoaded(load_id, later_correction(connection, load_id))
+                    changes = corrections(connection, staged.tables)
+                    place = f"{path.resolve()}{f'/{source.member}' * bool(source.member)}"
+                    stored_as = _store(connection, place, source.digest, reading, staged) if is_stored else None
+        except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
+            raise Refusal(f"it cannot be read: {error}") from None
+        except OSError as error:
+            raise Refusal(f"it cannot be read: {error.strerror or error}.") from None
+        return Loaded(
+            stored_as, staged.title, {each.table.name: each.coverage for each in staged.tables}, changes, staged.notes
+        )
+
+    def _surely_loaded(self, connection: Connection, digest: str, sheet: Mapping[str, str]) -> AlreadyLoaded | None:
+        """Without reading it. A mapping file may have changed, and a date may come from the path."""
+        options = self.options
+        if options.layout or options.own_layouts:
+            return None
+        for load_id, reading in _earlier_loads(connection, digest):
+            supplied = {name: reading.pop(name) for name in SUPPLIABLE if name in reading}
+            if supplied.items() <= options.given.items() and reading == {**options.stated, **sheet}:
+                return AlreadyLoaded(load_id, later_correction(connection, load_id))
+        return None
+
+    def _check_kind_of_home(self, connection: Connection) -> None:
+        if is_simulated(connection) and not self.simulated:
+            raise UsageError("This home holds the demo's simulated market. Load your files into another: --home DIR.")
+
+
+def _signature(path: Path) -> tuple[int, int, int] | None:
     try:
-        before, digest = _signature(path), sha256(path)
-        with warehouse.reading() as connection:
-            _check_kind_of_home(connection, simulated)
-            if earlier := _earlier_load(connection, digest, options):
-                return earlier
-        with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
-            staged = stage_file(path, options, Path(folder), on_progress)
-            if _signature(path) != before:
-                raise Refusal("it changed while it was being read. Load it again once it is fully written.")
-            with warehouse.writing() as connection:
-                # Another process may have got there first.
-                _check_kind_of_home(connection, simulated)
-                return _earlier_load(connection, digest, options) or _store(connection, kept_as or path, digest, staged)
-    except OSError as error:
-        raise Refusal(f"it cannot be read: {error.strerror or error}.") from None
-    except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
-        raise Refusal(f"it cannot be read: {error}") from None
-
-
-def _check_kind_of_home(connection: Connection, simulated: bool) -> None:
-    if is_simulated(connection) and not simulated:
-        raise UsageError("This home holds the demo's simulated market. Load your files into another: --home DIR.")
-
-
-def _signature(path: Path) -> tuple[int, int, int]:
-    status = path.stat()
+        status = path.stat()
+    except OSError:
+        return None  # reading it gives the cause
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _earlier_load(connection: Connection, digest: str, options: Mapping[str, str]) -> AlreadyLoaded | None:
+def _earlier_loads(connection: Connection, digest: str) -> list[tuple[int, dict[str, Any]]]:
     sql = f"SELECT * FROM loads WHERE sha256 = ? AND {read_ledger(connection).visible} ORDER BY load_id"
-    for load in query(connection, sql, [digest]):
-        if json.loads(load["options"]).items() <= options.items():
-            return AlreadyLoaded(load["load_id"])
-    return None
+    return [(load["load_id"], json.loads(load["options"])) for load in query(connection, sql, [digest])]
 
 
-def _store(connection: Connection, path: Path, digest: str, staged: StagedFile) -> Loaded:
-    load_id, table = newest_load(connection) + 1, staged.table
-    corrections, overridden = _corrections(connection, staged)
-    notes = [f"rows that stay behind an override until that is withdrawn: {overridden:,}"] * bool(overridden)
-    connection.execute(
-        f"INSERT INTO {table.stored.name} BY NAME "
-        "SELECT *, $load_id AS load_id FROM read_parquet($file, hive_partitioning = false)",
-        {"load_id": load_id, "file": str(staged.parquet)},
-    )
+def _store(connection: Connection, place: str, digest: str, reading: Mapping[str, Any], staged: StagedFile) -> int:
+    load_id = newest_load(connection) + 1
+    for each in staged.tables:
+        connection.execute(
+            f"INSERT INTO {each.table.stored.name} BY NAME "
+            "SELECT *, $load_id AS load_id FROM read_parquet($file, hive_partitioning = false)",
+            {"load_id": load_id, "file": str(each.parquet)},
+        )
+    coverage = [
+        {**row, "load_id": load_id, "raw_table": each.table.name} for each in staged.tables for row in each.coverage
+    ]
     load = {
         "load_id": load_id,
-        "path": os.fsencode(path.resolve()).decode(errors="backslashreplace"),
+        "path": os.fsencode(place).decode(errors="backslashreplace"),
         "sha256": digest,
-        "layout": table.name,
-        "options": json.dumps(dict(staged.supplied), sort_keys=True),
-        "rows": sum(symbol["rows"] for symbol in staged.coverage),
+        "layout": staged.layout,
+        "options": json.dumps(reading, sort_keys=True),
+        "rows": sum(row["rows"] for row in coverage),
         "loaded_at": datetime.now(UTC),
         "release": release(),
     }
     append(connection, LOADS, [load])
-    append(connection, COVERAGE, [{**row, "load_id": load_id, "raw_table": table.name} for row in staged.coverage])
-    return Loaded(load_id, table.name, staged.coverage, corrections, staged.notes + notes)
-
-
-def _corrections(connection: Connection, staged: StagedFile) -> tuple[int, int]:
-    """How many rows change a stored value, and how many would but for an override."""
-    table = staged.table
-    overlap = {
-        "symbols": [symbol["symbol"] for symbol in staged.coverage],
-        "first": min(symbol["first_date"] for symbol in staged.coverage),
-        "last": max(symbol["last_date"] for symbol in staged.coverage),
-    }
-    same_row = " AND ".join(f"new.{each.sql} IS NOT DISTINCT FROM old.{each.sql}" for each in table.columns)
-    sql = f"""
-        WITH stored AS MATERIALIZED (
-            SELECT * FROM {table.name}
-            WHERE date BETWEEN $first AND $last AND list_contains($symbols, {table.symbol_column})
-        )
-        SELECT count(*) FILTER (NOT is_overridden) AS corrections, count(*) FILTER (is_overridden) AS overridden
-        FROM (
-            SELECT * FROM read_parquet($file, hive_partitioning = false) JOIN (
-                SELECT DISTINCT {quoted(table.key)}, {read_ledger(connection).is_override} AS is_overridden FROM stored
-            ) USING ({quoted(table.key)})
-        ) AS new
-        ANTI JOIN stored AS old ON {same_row}
-    """
-    (counts,) = query(connection, sql, {**overlap, "file": str(staged.parquet)})
-    return counts["corrections"], counts["overridden"]
+    append(connection, COVERAGE, coverage)
+    return load_id

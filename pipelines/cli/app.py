@@ -7,7 +7,18 @@ import typer
 
 from methodologies.errors import RollbookError
 from pipelines.cli import judgement_commands, upkeep_commands
-from pipelines.cli.options import AsJson, AsOf, Day, Direct, Preview, Ticker, home_of
+from pipelines.cli.options import (
+    AsJson,
+    AsOf,
+    DateOrder,
+    Day,
+    DecimalMark,
+    Direct,
+    LayoutName,
+    Preview,
+    Ticker,
+    home_of,
+)
 from pipelines.settings import DEFAULT_DEMO_HOME, DEFAULT_HOME, HOME_VARIABLE
 
 app = typer.Typer(
@@ -72,21 +83,60 @@ def demo(context: typer.Context) -> None:
 @app.command()
 def load(
     context: typer.Context,
-    paths: Annotated[list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", help="CSV, gzipped CSV or Parquet.")],
-    symbol: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file with no symbol column.")] = None,
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE_OR_FOLDER...", help="CSV, Excel, Parquet or JSON; also in zip, gzip or zstd."),
+    ],
+    symbol: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file that names no symbol.")] = None,
     date: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="For a file with no date column.")] = None,
-    root: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file with no root column.")] = None,
+    root: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file that names no option root.")] = None,
+    layout: LayoutName = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Of times that name none. Default: New York.")
+    ] = None,
+    scale: Annotated[
+        str | None, typer.Option(metavar="[strike=]FACTOR", help="Multiplies the prices, or the strikes.")
+    ] = None,
+    conflicts: Annotated[
+        str | None,
+        typer.Option(metavar="first|last|skip", help="Which of a file's differing rows for one key to keep."),
+    ] = None,
+    adjusted: Annotated[
+        bool, typer.Option("--adjusted", help="Store adjusted prices as they are, without their corporate actions.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show what would be stored and changed, and store nothing.")
+    ] = False,
     preview: Preview = False,
 ) -> None:
-    """Check market data files and store their rows.
+    """Recognise market data files, check them and store their rows.
 
     A file is stored whole or not at all, and loading it twice changes nothing.
     """
     from pipelines.cli.load import load_command
     from pipelines.cli.preview import tried
 
-    given = {"symbol": symbol, "date": date, "root": root}
-    raise typer.Exit(tried(home_of(context), lambda home: load_command(home, paths, given), preview=preview))
+    typed = {
+        "symbol": symbol, "date": date, "root": root, "layout": layout, "date_order": date_order, "decimal": decimal,
+        "timezone": timezone, "scale": scale, "conflicts": conflicts, "adjusted": adjusted,
+    }  # fmt: skip
+    raise typer.Exit(
+        tried(
+            home_of(context),
+            lambda home: load_command(home, paths, typed, dry_run=dry_run and not preview),
+            preview=preview,
+        )
+    )
+
+
+@app.command()
+def needs(context: typer.Context, ticker: Ticker, as_json: AsJson = False) -> None:
+    """List the inputs that an index reads, and the gaps in what is loaded."""
+    from pipelines.cli.needs import needs_command
+
+    raise typer.Exit(needs_command(home_of(context), ticker, as_json=as_json))
 
 
 @app.command()

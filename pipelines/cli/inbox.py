@@ -4,18 +4,14 @@ from pipelines.cli.output import complain, say, shown
 from pipelines.cli.run import run_each
 from pipelines.home import Home
 from pipelines.inbox import inbox_pass
-from pipelines.loading import described
-from warehouse.readers.files import Refusal
 
 
 def inbox_command(home: Home, *, direct: bool) -> int:
-    with inbox_pass(home) as (receipts, indices):
-        for name, path, result in receipts:
-            if isinstance(result, Refusal):
-                complain(f"{name}: refused, and set aside as {shown(path)}: {result}")
-            else:
-                say(f"{name}: {described(result)}")
-        if not (receipts or indices):
+    with inbox_pass(home) as (deliveries, indices):
+        lines = [line for delivery in deliveries for line in delivery.lines()]
+        for is_refused, text in lines:
+            (complain if is_refused else say)(text)
+        if not (deliveries or indices):
             say(f"No file in {shown(home.inbox)} is fully written.")
         code = run_each(indices, None, direct=direct)
-    return max(code, int(any(isinstance(each.result, Refusal) for each in receipts)))
+    return max(code, int(any(is_refused for is_refused, _ in lines)))

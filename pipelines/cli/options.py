@@ -20,6 +20,13 @@ AsOf = Annotated[
 Direct = Annotated[
     bool, typer.Option("--direct", help="Skip Dagster's per-day bookkeeping. Faster, with the same results.")
 ]
+LayoutName = Annotated[
+    str | None, typer.Option("--layout", metavar="FILE_OR_NAME", help="A mapping file, or a layout's name.")
+]
+DateOrder = Annotated[str | None, typer.Option(metavar="dmy|mdy|ymd", help="For dates that could be read two ways.")]
+DecimalMark = Annotated[
+    str | None, typer.Option(metavar="point|comma", help="For numbers that could be read two ways.")
+]
 Preview = Annotated[bool, typer.Option("--preview", help="Show the effect on the levels, and change nothing.")]
 
 

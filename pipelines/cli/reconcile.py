@@ -6,9 +6,8 @@ from typing import Any
 
 from methodologies.errors import UsageError
 from methodologies.formatting import counted, plain
-from methodologies.names import checked_symbol
-from pipelines.cli.arguments import parsed
 from pipelines.cli.output import complain, say, say_if_simulated, say_json, say_table, warn
+from pipelines.cli.reading import Typed, reading_options
 from pipelines.home import Home
 from pipelines.index import Index
 from pipelines.reconciliation import Reconciliation, Step, reconcile, what_happened
@@ -16,13 +15,11 @@ from pipelines.reconciliation import Reconciliation, Step, reconcile, what_happe
 _DATES_SHOWN = 5
 
 
-def reconcile_command(
-    home: Home, ticker: str, file: Path, symbol: str | None, tolerance: float, *, as_json: bool
-) -> int:
+def reconcile_command(home: Home, ticker: str, file: Path, typed: Typed, tolerance: float, *, as_json: bool) -> int:
     if not 0 <= tolerance < math.inf:
         raise UsageError("--tolerance must be a number of basis points, 0 or more.")
     index = Index.named(home, ticker)
-    found = reconcile(index, file, symbol and parsed("--symbol", symbol, checked_symbol), tolerance)
+    found = reconcile(index, file, reading_options(home, typed), tolerance)
     if as_json:
         say_json(_report(index, found))
     else:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pipelines.cli.options import AsJson, AsOf, Direct, Ticker, home_of
+from pipelines.cli.options import AsJson, AsOf, DateOrder, DecimalMark, Direct, LayoutName, Ticker, home_of
 
 commands = typer.Typer()
 
@@ -44,12 +44,16 @@ def reconcile(
     ],
     symbol: Annotated[str | None, typer.Option(metavar="TEXT", help="For a file with several series.")] = None,
     tolerance: Annotated[float, typer.Option(metavar="BP", help="For a day's return, in basis points.")] = 1.0,
+    layout: LayoutName = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
     as_json: AsJson = False,
 ) -> None:
     """Compare daily returns with official levels. Exits 1 beyond the tolerance."""
     from pipelines.cli.reconcile import reconcile_command
 
-    raise typer.Exit(reconcile_command(home_of(context), ticker, file, symbol, tolerance, as_json=as_json))
+    typed = {"symbol": symbol, "layout": layout, "date_order": date_order, "decimal": decimal}
+    raise typer.Exit(reconcile_command(home_of(context), ticker, file, typed, tolerance, as_json=as_json))
 
 
 @commands.command()

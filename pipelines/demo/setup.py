@@ -18,7 +18,9 @@ from pipelines.index import Index
 from pipelines.settings import DEFAULT_DEMO_HOME
 from warehouse.database import append
 from warehouse.inventory import newest_load
-from warehouse.loads import load_file
+from warehouse.loads import Loader
+from warehouse.readers.files import Refusal
+from warehouse.readers.options import ReadingOptions
 from warehouse.tables.ledger import SETTINGS
 from warehouse.tables.model import Row
 from warehouse.tables.raw import RAW_TABLES
@@ -62,4 +64,6 @@ def _claim(home: Home) -> None:
 
 def _load(home: Home, path: Path, rows: Iterable[Row]) -> None:
     replace_file(path, pd.DataFrame(rows).to_csv(index=False, lineterminator="\n").encode())
-    load_file(home.warehouse, path, {}, simulated=True)
+    for _, result in Loader(home.warehouse, ReadingOptions(), simulated=True).load(path):
+        if isinstance(result, Refusal):
+            raise result

@@ -7,10 +7,8 @@ import dagster as dg
 from methodologies.errors import DataError
 from pipelines.home import Home
 from pipelines.inbox import finished_files, has_unfinished_pass, inbox_pass
-from pipelines.loading import described
 from pipelines.orchestration.liveness import claim
 from pipelines.runner import run_index
-from warehouse.readers.files import Refusal
 
 _SECONDS_BEFORE_A_RETRY = 120
 
@@ -19,13 +17,10 @@ def watch_inbox(home: Home) -> dg.SensorDefinition:
     @dg.op
     def load_and_catch_up(context: dg.OpExecutionContext) -> None:
         claim(home, context.run.run_id)
-        faults = []
-        with inbox_pass(home) as (receipts, indices):
-            for name, path, result in receipts:
-                if isinstance(result, Refusal):
-                    faults.append(f"{name}: refused, and set aside as {path}: {result}")
-                else:
-                    context.log.info(f"{name}: {described(result)}")
+        faults: list[str] = []
+        with inbox_pass(home) as (deliveries, indices):
+            for is_refused, text in (line for delivery in deliveries for line in delivery.lines()):
+                (faults.append if is_refused else context.log.info)(text)
             for index in indices:
                 try:
                     outlook = run_index(index, None, direct=False, on_progress=lambda share: None)

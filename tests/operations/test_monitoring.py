@@ -90,3 +90,13 @@ def test_the_inbox_takes_finished_files_only_and_runs_what_they_reach(user, monk
     assert refused["reason"].startswith("line 2, column date")
     (user.home.path / refused["file"]).unlink()
     user.ok("status")
+
+
+def test_the_inbox_sets_aside_a_reversal_and_a_bad_file_with_the_longest_name(user, monkeypatch):
+    monkeypatch.setenv("ROLLBOOK_INBOX_QUIET", "0")
+    user.hand_market(keys=NEVER_DUE).load(SERIES_HEADER + "2024-03-07,XNDX,25000\n")
+    for name, content in (("again.csv", SERIES), ("same.csv", QUOTES), ("é" * 127, "junk")):
+        (user.home.inbox / name).write_text(content)
+    assert "`rollbook withdraw 3`" in user("inbox", "--direct").err
+    assert len(json.loads(user("status", "--json").out)["refused_files"]) == 2
+    assert not list(user.home.inbox.iterdir())

@@ -1,76 +1,108 @@
-"""Recognising a native layout from a header."""
+"""A layout: a small declaration of how a vendor's files differ from what the general reader assumes."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from difflib import get_close_matches
+from fnmatch import fnmatch
+from functools import cache
+from hashlib import sha256
+from importlib.resources import files
+from typing import Annotated, Literal
 
-from warehouse.readers.files import Refusal
-from warehouse.tables.raw import RAW_TABLES, RawTable
+from pydantic import AfterValidator, Field, ValidationError
 
-# The columns that the command line can supply, as --symbol, --date and --root.
-SUPPLIABLE = ("symbol", "date", "root")
+from methodologies.documents import parse_document
+from methodologies.errors import DefinitionError
+from methodologies.names import Symbol
+from methodologies.validation import faults_of
+from methodologies.windows import Keys, TimeZone
+from warehouse.readers import vocabulary
+from warehouse.readers.vocabulary import plain_name
 
-
-@dataclass(frozen=True)
-class Layout:
-    table: RawTable
-    # Where each of the table's columns stands in the file.
-    positions: Mapping[str, int]
-    supplied: Mapping[str, str]
-    ignored: Sequence[str]
-
-
-def column_names(header: Sequence[str]) -> list[str]:
-    return [cell.strip().lower() for cell in header]
-
-
-def known_columns(header: Sequence[str]) -> int:
-    """How many of the header's cells the best-fitting layout knows."""
-    names = set(column_names(header))
-    return max(len(names & _native_names(table)) for table in RAW_TABLES.values())
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+Conflicts = Literal["skip", "first", "last"]
+Scaled = Literal["prices", "strike"]
+TableName = Literal["series", "option_quotes", "series_ticks", "option_ticks", "corporate_actions"]
 
 
-def recognise(header: Sequence[str], options: Mapping[str, str]) -> Layout:
-    names = column_names(header)
-    if known_columns(header) < 2:
-        raise unrecognised()
-    # An option's close must never pass for its underlying's.
-    is_options = {"expiry", "strike"} & set(names)
-    table = max(
-        (each for each in RAW_TABLES.values() if "strike" in each.names or not is_options),
-        key=lambda each: (len(_native_names(each) & set(names)), -len(_missing(each, [*names, *options]))),
-    )
-    native = _native_names(table)
-    if repeated := next((name for name in names if name in native and names.count(name) > 1), None):
-        raise Refusal(f"column {repeated} stands twice in the header. Remove one.")
-
-    supplied = {name: value for name, value in options.items() if name in native and name not in names}
-    ignored = [name for name in names if name and name not in native]
-    if missing := _missing(table, [*names, *supplied]):
-        advice = " ".join(_advice(name, ignored) for name in missing)
-        raise Refusal(f"it looks like {table.name} ({_outline(table)}), but lacks {', '.join(missing)}. {advice}")
-    return Layout(table, {name: names.index(name) for name in names if name in native}, supplied, ignored)
+def _pattern(text: str) -> str:
+    try:
+        if re.compile(text).groups == 1:
+            return text
+    except re.error:
+        pass
+    raise ValueError("must be a regular expression with one group")
 
 
-def unrecognised() -> Refusal:
-    layouts = "".join(f"\n  {table.name}: {_outline(table)}" for table in RAW_TABLES.values())
-    return Refusal(f"no header of a known layout was found. The layouts are:{layouts}")
+class Layout(Keys):
+    """docs/layouts.md describes the keys."""
+
+    name: str = ""
+    title: str = ""
+    recognise: list[str] = Field(default_factory=list)
+    unless: list[str] = Field(default_factory=list)
+    files: str | None = None
+    header: list[str] = Field(default_factory=list)
+
+    table: TableName | None = None
+    columns: dict[vocabulary.Field, str | None] = Field(default_factory=dict)
+    puts: dict[vocabulary.Field, str] = Field(default_factory=dict)
+    values: dict[vocabulary.Field, str] = Field(default_factory=dict)
+    symbols: dict[str, Symbol] = Field(default_factory=dict)
+    symbol_prefix: str = ""
+    moment: Annotated[str, AfterValidator(_pattern)] | None = None
+
+    timezone: TimeZone | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    scale: dict[Scaled, Annotated[float, Field(gt=0)]] = Field(default_factory=dict)
+    conflicts: Conflicts | None = None
+    adjusted: bool = False
+
+    bars_stamped_at: Literal["start", "end"] = "start"
+    clock_in_milliseconds: bool = False
+    prices_in_billionths: bool = False
+    blank_bid_is_zero: bool = False
+    zero_is_missing: bool | None = None
+    adjusted_for_splits: bool = False
+    note: str | None = None
+
+    @property
+    def digest(self) -> str:
+        return sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
+
+    def is_for(self, file_name: str) -> bool:
+        return self.files is None or fnmatch(file_name.lower(), self.files.lower())
+
+    def fits(self, names: Sequence[str]) -> bool:
+        """Takes a header's plain names."""
+        wanted = self.recognise or [name for name in self.columns.values() if name] or list(self.symbols)
+        return all(plain_name(each) in names for each in wanted) and not any(
+            plain_name(each) in names for each in self.unless
+        )
 
 
-def _native_names(table: RawTable) -> set[str]:
-    return {column.name for column in table.native}
+def parse_layout(file: str, name: str, content: bytes) -> Layout:
+    document = {"name": name, "title": name, **parse_document(file, content)}
+    try:
+        return Layout.model_validate(document)
+    except ValidationError as invalid:
+        raise faults_of(file, Layout, document, invalid) from None
 
 
-def _missing(table: RawTable, names: Sequence[str]) -> list[str]:
-    return [column.name for column in table.native if column.name not in (*names, *table.optional)]
+def own_layouts(contents: Mapping[str, bytes | OSError]) -> list[Layout]:
+    """A user's mapping files, given by path."""
+    layouts = []
+    for file, content in sorted(contents.items()):
+        if isinstance(content, OSError):
+            raise DefinitionError(f"{file}: cannot be read: {content.strerror}.")
+        layouts.append(parse_layout(file, re.split(r"[/\\]", file)[-1].rpartition(".")[0], content))
+    return layouts
 
 
-def _outline(table: RawTable) -> str:
-    optional = f"[,{','.join(table.optional)}]" if table.optional else ""
-    return ",".join(_missing(table, [])) + optional
-
-
-def _advice(missing: str, ignored: Sequence[str]) -> str:
-    if near := get_close_matches(missing, ignored, n=1, cutoff=0.75):
-        return f"If {near[0]!r} means {missing}, rename it."
-    return f"Add the column {missing}" + (f", or give --{missing}." if missing in SUPPLIABLE else ".")
+@cache
+def shipped_layouts() -> list[Layout]:
+    """The more that one asks of a header, the earlier it is tried."""
+    documents = parse_document("vendors.yaml", (files("warehouse.readers") / "vendors.yaml").read_bytes())
+    layouts = [Layout.model_validate({"name": name, **keys}) for name, keys in documents.items()]
+    return sorted(layouts, key=lambda layout: -len(layout.recognise))

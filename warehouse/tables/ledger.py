@@ -23,10 +23,10 @@ LOADS = Table(
     "One row for each file loaded and each judgement made, in order.",
     (
         _LOAD_ID,
-        text("path", "The file's absolute path; empty for a judgement"),
-        text("sha256", "The hash of the file as it lay on disk"),
+        text("path", "The file's absolute path, and its name within an archive; empty for a judgement"),
+        text("sha256", "The hash of the file as it lay on disk or in its archive"),
         text("layout", "The layout that it was read as, or `judgement`"),
-        text("options", "JSON: what the command line supplied for columns that the file lacks"),
+        text("options", "JSON: all but its bytes that decided how it was read, such as a symbol or a date order"),
         integer("rows", "Rows stored"),
         Column("loaded_at", Type.TIME, "When it was stored"),
         _RELEASE,

@@ -18,7 +18,7 @@ from warehouse.tables.rules import (
 )
 
 LOAD_ID = integer("load_id", "The load that the value came from")
-LINE = integer("line", "Its line in that file, or its row in a Parquet file")
+LINE = integer("line", "Its line in that file, or its row in a sheet or a Parquet file")
 
 _DATE = day("date", "The trading day")
 _TIME = Column("time", Type.TIME, "When it was reported")

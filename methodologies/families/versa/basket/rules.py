@@ -3,24 +3,17 @@
 import re
 from datetime import date, datetime
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
 from methodologies.calendars import NEW_YORK
 from methodologies.definition import CalendarName, Fraction, Rules
-from methodologies.errors import suggestion
 from methodologies.families.versa.keys import Days, Lag, check_history_is_known
 from methodologies.names import Symbol
-from methodologies.windows import Clock, Keys
+from methodologies.windows import Clock, Keys, TimeZone
 
 _MOST_BUSINESS_DAYS = {"day": 1, "month": 23, "quarter": 66}
-
-
-def _time_zone(name: str) -> str:
-    if name not in available_timezones():
-        raise ValueError(f"is not a time zone. {suggestion(name, available_timezones())}")
-    return name
 
 
 def _fixing_name(name: str) -> str:
@@ -62,7 +55,7 @@ class ObservationLag(Keys):
 
 class Fixing(Keys):
     time: Clock
-    timezone: Annotated[str, AfterValidator(_time_zone)] = NEW_YORK.key
+    timezone: TimeZone = NEW_YORK.key
 
     def on(self, day: date) -> datetime:
         """In New York time, where it may fall on the day before."""

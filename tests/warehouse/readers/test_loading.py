@@ -41,6 +41,11 @@ SAVED_AS = {
     "title": ("Café closes\n\n" + SERIES).encode("cp1252"),
     "decorated symbols": SERIES.replace("NDX", "^NDX").replace("EFFR", "EFFR Index"),
     "midnight": SERIES.replace("03-01", "03-01 00:00:00"),
+    "decimal commas": SERIES.replace(",", ";").replace(".", ",").replace("18207", "18.207"),
+    "units and thousands": SERIES.replace("18207.16", '"$18,207.16"').replace("-0.25", "(0.25%)"),
+    "named months": SERIES.replace("2024-03-01", "1-Mar-24").replace("2024-03-04", '"March 4, 2024"'),
+    "spreadsheet serials": SERIES.replace("2024-03-01", "45352").replace("2024-03-04", "45355"),
+    "footer": SERIES + "\nSource: a vendor, as of today\nTotal,,18206.91,,,\n",
     "empty last column": SERIES.replace("\n", ",\n"),
 }
 

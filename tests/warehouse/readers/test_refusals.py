@@ -34,13 +34,12 @@ def refusal(user, path):
     ("good", "row", "message"),
     [
         (SERIES, "2024-02-30,NDX,1,,", "date: '2024-02-30' must be a date that exists"),
-        (SERIES, "03/04/2024,NDX,1,,", "date: '03/04/2024' must be a date"),
-        (SERIES, "2024-03-04 16:00,NDX,1,,", "date: '2024-03-04 16:00' must be a date"),
+        (SERIES, "2024-03-04 11:00,NDX,1,,", "date: '2024-03-04 11:00' must be a date"),
         (SERIES, "0024-03-04,NDX,1,,", "date: '0024-03-04' must lie in the years"),
         (SERIES, ",NDX,1,,", "date: must not be blank"),
         (SERIES, "2024-03-04,NDX,,,", "close: must not be blank"),
-        *((SERIES, f"2024-03-04,NDX,1,{x},", f"high: '{x}' must be a finite") for x in ("nan", "1e999", "1_0", "+-1")),
-        (SERIES, '2024-03-04,NDX,"1,5",,', "close: '1,5' must be a finite number"),
+        *((SERIES, f"2024-03-04,NDX,1,{x},", f"high: '{x}' must be a finite") for x in ("inf", "1e999", "1_0", "+-1")),
+        (SERIES, '2024-03-04,NDX,"1,5,0",,', "close: '1,5,0' must be a finite number"),
         (SERIES, "2024-03-04,NDX,1,1,2", "high: '1' must not be below low"),
         (SERIES, "2024-03-04,=CMD(),1,,", "symbol: '=CMD()' must be"),
         (SERIES, "2024-03-04,X'; DROP TABLE loads--,1,,", "symbol: "),
@@ -57,7 +56,7 @@ def refusal(user, path):
         (QUOTES, "2024-03-01,NDXP,2024-02-29,1,C,1,2", "expiry: '2024-02-29' must not lie before"),
         (QUOTES, "2024-03-01,NDXP,2024-03-03,1,C,1,2", "expiry: '2024-03-03' must not be a Sunday"),
         (QUOTES, "2024-03-01,NDXP,,1,C,1,2", "expiry: must not be blank"),
-        (TICKS, "2024-03-01,SPX,1", "time: '2024-03-01' must be an ISO 8601 time"),
+        (TICKS, "2024-03-01,SPX,1", "time: '2024-03-01' must be a date and a time"),
         (TICKS, "2024-03-01T10:00:00.1234567,SPX,1", "time: "),
         (TICKS, "2024-03-10T02:30:00,SPX,1", "time: "),
         (TICKS, "2024-11-03T01:30:00,SPX,1", "time: "),
@@ -86,7 +85,20 @@ def test_a_bad_row(user, good, row, message):
         (SERIES + "2024-03-04,NDX,1,0,1\n2024-03-05,NDX,x,,\n", "line 4, column high"),
         (gzip.compress(SERIES.encode(), mtime=0)[:-12], "gzip data is damaged"),
         (b"PAR1 and no more", "Parquet data is damaged"),
-        (b"PK\x03\x04", "a zip archive"),
+        (b"PK\x03\x04", "zip archive or workbook is damaged"),
+        (b"\xd0\xcf\x11\xe0 and no more", "cannot be read as an Excel workbook"),
+        (b"%PDF-1.7", "it is a PDF"),
+        ("<!DOCTYPE html>\n<p>Too many requests", "it is a web page"),
+        ('{"data": [{"date": ', "JSON is damaged"),
+        (SERIES + "03/04/2024,NDX,1,,\n", "could be 2024-03-04 or 2024-04-03. Give --date-order mdy or dmy"),
+        ("date,symbol,close\n13/03/2024,X,1\n03/14/2024,X,1\n15/03/2024,X,1\n", "line 3, column date"),
+        ('date,symbol,close\n2024-03-01,X,"1,234"\n', "Give --decimal point or --decimal comma"),
+        ("Date,Ticker,Open,Adj Close\n2024-03-01,X,1,2\n", "'Adj Close' is adjusted"),
+        ("date,contract,close\n2024-03-01,O:SPY240315C00500000,1\n", "Trades cannot stand in for a bid and an ask"),
+        ("date,contract,bid,ask\n2024-03-01,SPY240315C00500000,0,0\n", "none of its rows has a bid or an ask"),
+        ("date,contract,strike,bid,ask\n2024-03-01,SPY240315C00500000,501,1,2\n", "agrees with the row's expiry"),
+        pytest.param(gzip.compress(b"0" * 150_000_000, 6), "over 200 times its size", id="bomb"),
+        pytest.param("date,close" + ",x" * 2000 + "\n2024-03-01,1\n", "over 2,000 columns", id="endless header"),
         (bytes(range(256)), "no header of a known layout"),
         pytest.param("x" * 1_000_001, "a line is longer than", id="endless line"),
     ],
@@ -101,7 +113,18 @@ def test_a_bad_parquet_row(user):
     assert "row 2, column close: must not be blank" in refusal(user, path)
 
 
-@pytest.mark.parametrize("arguments", [["nowhere.csv"], [".", "--date", "1/2/24"], [".", "--symbol", "../x"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["nowhere.csv"],
+        [".", "--date", "1/2/24"],
+        [".", "--symbol", "../x"],
+        [".", "--scale", "-1"],
+        [".", "--timezone", "Mars"],
+        [".", "--layout", "freed"],
+        [".", "--date-order", "dym"],
+    ],
+)
 def test_a_wrong_call(user, arguments):
     said = user("load", *arguments)
     assert said.code == 2

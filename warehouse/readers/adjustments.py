@@ -1,0 +1,63 @@
+"""Prices that a vendor has adjusted for the corporate actions that stand beside them in one file."""
+
+from math import log
+
+from methodologies.formatting import plain
+from warehouse.database import Connection, query
+from warehouse.readers.files import Refusal
+from warehouse.readers.parsing import literal
+
+
+def check_not_adjusted_for_dividends(scratch: Connection) -> None:
+    """Traded prices are whole cents or halves. Those before a dividend that was taken out of them are not."""
+    (found,) = query(
+        scratch,
+        """
+        SELECT avg(CAST(abs(close * 200 - round(close * 200)) > 0.02 AS INTEGER)) AS off_the_grid FROM unique_series
+        WHERE date < (SELECT max(date) FROM unique_corporate_actions WHERE kind = 'dividend')
+        """,
+    )
+    if (found["off_the_grid"] or 0) > 0.5:
+        raise Refusal(
+            "its Close is adjusted for the dividends beside it, as yfinance does by default, and so is not the close. "
+            "Download it with auto_adjust=False; or give --adjusted to store it as it is, without corporate actions."
+        )
+
+
+def undo_splits(scratch: Connection) -> list[str]:
+    """Prices and dividends are stored as they were on their day, or an index would apply a split twice."""
+    splits = query(
+        scratch,
+        """
+        SELECT split.symbol, split.date, split.value, (
+            SELECT arg_max(close, date) FILTER (date < split.date) / arg_min(close, date) FILTER (date >= split.date)
+            FROM unique_series WHERE symbol = split.symbol AND close > 0
+        ) AS fall
+        FROM unique_corporate_actions AS split WHERE kind = 'split' ORDER BY date
+        """,
+    )
+    # A file whose price falls by a large split's ratio is unadjusted after all.
+    hidden = [
+        each
+        for each in splits
+        if each["fall"]
+        and not (abs(log(each["value"])) > 0.3 and abs(log(each["fall"] / each["value"])) < abs(log(each["fall"])))
+    ]
+    if not hidden:
+        return []
+    factor = " * ".join(
+        f"if(symbol = {literal(each['symbol'])} AND date < DATE '{each['date']}', {each['value']!r}::DOUBLE, 1)"
+        for each in hidden
+    )
+
+    def undone(name: str, condition: str = "true") -> str:
+        return f"if({condition} AND {factor} <> 1, scaled({name}, {factor}), {name}) AS {name}"
+
+    replaced = {
+        "series": ", ".join(map(undone, ("close", "open", "high", "low"))),
+        "corporate_actions": undone("value", "kind <> 'split'"),
+    }
+    for table, columns in replaced.items():
+        scratch.execute(f"CREATE OR REPLACE VIEW final_{table} AS SELECT * REPLACE ({columns}) FROM unique_{table}")
+    listed = ", ".join(f"{plain(each['value'])} on {each['date']}" for each in hidden)
+    return [f"earlier prices and dividends multiplied back by the splits that the vendor had applied: {listed}"]

@@ -1,0 +1,146 @@
+"""Holding one table's rows to its contract, and to one value for each key."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyarrow as pa
+
+from warehouse.contracts import ContractError, validated
+from warehouse.database import Connection, query
+from warehouse.readers.cells import Cells
+from warehouse.readers.files import Refusal
+from warehouse.readers.layouts import Conflicts
+from warehouse.readers.parsing import CONTRACT_RULE, SYNTAX_RULES
+from warehouse.readers.plans import Plan
+from warehouse.tables.model import quoted
+from warehouse.tables.raw import RawTable
+
+_BATCH_ROWS = 250_000
+_SHOWN_CHARACTERS = 60
+
+# A line, a part of the plan, a field, and the rule that it breaks.
+_Fault = tuple[int, int, str, str]
+
+
+class Checker:
+    """Reads the view `kept_TABLE`, and makes `unique_TABLE`."""
+
+    def __init__(self, scratch: Connection, table: RawTable, plan: Plan, cells: Cells) -> None:
+        self.scratch, self.table, self.plan, self.cells = scratch, table, plan, cells
+        self.kept = f"kept_{table.name}"
+
+    def validate(self, on_progress: Callable[[float], None]) -> None:
+        """Refuses at a faulty line: the first of its batch."""
+        fault, done = None, 0
+        # On a cursor of its own: a connection with an unfinished result takes no other query.
+        with self.scratch.cursor() as cursor:
+            batches: Any = cursor.sql(f"SELECT * FROM {self.kept}").to_arrow_reader(_BATCH_ROWS)
+            for batch in batches:
+                if fault := self._first_fault(batch):
+                    break
+                done += batch.num_rows
+                on_progress(min(1.0, done / (self.cells.rows * len(self.plan.parts))))
+            batches.close()
+        if fault:
+            raise self._refusal(*fault)
+
+    def drop_repeats(self, conflicts: Conflicts | None) -> list[str]:
+        """One key may not have two values in one file, as nothing says which is right. Gives the notes."""
+        name, key = self.table.name, quoted(self.table.key)
+        if not self.table.is_ticks or self.plan.has_snapshots:
+            self.scratch.execute(
+                f"CREATE OR REPLACE TABLE repeated AS SELECT {key} FROM {self.kept} GROUP BY ALL HAVING count(*) > 1"
+            )
+            if query(self.scratch, "SELECT 1 FROM repeated LIMIT 1"):
+                return self._resolve(conflicts)
+        self.scratch.execute(f"CREATE VIEW unique_{name} AS SELECT * FROM {self.kept}")
+        return []
+
+    def _resolve(self, conflicts: Conflicts | None) -> list[str]:
+        name, key = self.table.name, quoted(self.table.key)
+        differing = " ".join(
+            f"WHEN {each.sql} IS DISTINCT FROM first({each.sql}) OVER same THEN '{each.name}'"
+            for each in self.table.columns
+        )
+        self.scratch.execute(
+            f"""
+            CREATE TABLE copies_{name} AS
+            SELECT *, bool_or(differs IS NOT NULL) OVER (PARTITION BY {key}) AS is_conflict
+            FROM (
+                SELECT {key}, line, part, first(line) OVER same AS first_line, row_number() OVER same AS number,
+                       count(*) OVER (PARTITION BY {key}) AS copies, CASE {differing} END AS differs
+                FROM {self.kept} SEMI JOIN repeated USING ({key})
+                WINDOW same AS (PARTITION BY {key} ORDER BY line, part)
+            )
+            """
+        )
+        first = query(
+            self.scratch, f"SELECT * FROM copies_{name} WHERE differs IS NOT NULL ORDER BY line, part LIMIT 1"
+        )
+        if first and conflicts is None:
+            raise self._conflict(first[0])
+        stays = {"skip": "number = 1 AND NOT is_conflict", "last": "number = if(is_conflict, copies, 1)"}.get(
+            conflicts or "", "number = 1"
+        )
+        dropped = f"SELECT * FROM copies_{name} WHERE NOT ({stays})"
+        self.scratch.execute(
+            f"CREATE VIEW unique_{name} AS SELECT * FROM {self.kept} ANTI JOIN ({dropped}) USING (line, part)"
+        )
+        notes = {
+            False: "exact repeats of a row stored once",
+            True: f"conflicting rows left out, by --conflicts {conflicts}",
+        }
+        counts = query(self.scratch, f"SELECT is_conflict, count(*) AS n FROM ({dropped}) GROUP BY ALL ORDER BY ALL")
+        return [f"{notes[row['is_conflict']]}: {row['n']:,}" for row in counts]
+
+    def _conflict(self, row: dict[str, Any]) -> Refusal:
+        same = f"{self.cells.place(row['first_line'])}, which has the same {', '.join(self.table.key)}"
+        advice = "Correct the file, or choose with --conflicts first, last or skip"
+        fields = self.plan.parts[row["part"]].fields
+        root = fields.get("root")
+        if (
+            "root" in self.table.key
+            and "contract" not in fields
+            and not (isinstance(root, int) and "root" in self.cells.header.names[root])
+        ):
+            advice = (
+                "The file names no option root, so these may be an AM-settled and a PM-settled contract, "
+                "such as SPX and SPXW. Use a file with roots or OCC symbols, or leave both out with --conflicts skip"
+            )
+        return self._refusal(row["line"], row["part"], row["differs"], f"must not differ from {same}. {advice}")
+
+    def _first_fault(self, batch: pa.RecordBatch) -> _Fault | None:
+        def at(row: int | None, name: str, rule: str) -> _Fault:
+            return batch["line"][row or 0].as_py(), batch["part"][row or 0].as_py(), name, rule
+
+        # Unreadable text comes first, as the contract sees only the blank that it left.
+        faults = []
+        if batch["unreadable"].null_count < batch.num_rows:
+            row = batch.select(["line", "part", "unreadable"]).drop_null().sort_by("line")[:1].to_pylist()[0]
+            name = row["unreadable"]
+            rule = (
+                CONTRACT_RULE
+                if name == "contract"
+                else SYNTAX_RULES.get(self.table.column(name).type, "cannot be read")
+            )
+            faults.append((row["line"], row["part"], name, rule))
+        try:
+            validated(self.table, self.table.frame_of(batch))
+        except ContractError as error:
+            faults += [at(*breach) for breach in error.breaches]
+        return min(faults, key=lambda fault: fault[0], default=None)
+
+    def _refusal(self, line: int, part: int, name: str, rule: str) -> Refusal:
+        fields = self.plan.parts[part].fields
+        name = "time" if self.table.is_ticks and name == "date" else name
+        source = fields.get(name, fields.get("contract"))
+        found = source
+        if isinstance(source, int):
+            shown_too = f" || coalesce(' ' || c{fields['clock']}, '')" if name == "time" and "clock" in fields else ""
+            sql = f"SELECT tidy(c{source}){shown_too} AS cell FROM cells LIMIT 1 OFFSET ?"
+            name, found = (
+                self.cells.header.cells[source],
+                query(self.scratch, sql, [line - self.cells.first_line])[0]["cell"],
+            )
+        shown = f"{str(found)[:_SHOWN_CHARACTERS]!r} " if found else ""
+        return Refusal(f"{self.cells.place(line)}, column {name}: {shown}{rule}.")

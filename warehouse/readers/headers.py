@@ -1,0 +1,173 @@
+"""Finding the row that names the columns, among titles, group names and units."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from warehouse.readers.dates import looks_like_a_date
+from warehouse.readers.files import Refusal
+from warehouse.readers.layouts import Layout
+from warehouse.readers.occ import is_occ_symbol
+from warehouse.readers.vocabulary import KNOWN, SYNONYMS, plain_name
+from warehouse.tables.raw import RAW_TABLES, RawTable
+
+TITLE_LINES = 100
+SAMPLE_ROWS = 200
+
+Rows = list[list[str]]
+
+_DATES = {*SYNONYMS["date"], *SYNONYMS["time"]}
+_KEYS = {*_DATES, *SYNONYMS["expiry"], *SYNONYMS["strike"], "contractsymbol", "optionsymbol"}
+_SECURITY = re.compile(r"\S.* (index|equity|curncy|comdty)", re.IGNORECASE)
+_TOTALS = re.compile(r"(grand |sub)?totals?\b|sum$|average$|mean$", re.IGNORECASE)
+_NUMBER = re.compile(r"\W*\d[\d.,\s]*\W*")
+
+
+class NoTable(Refusal):
+    """Nothing in it looks like a header."""
+
+
+@dataclass(frozen=True)
+class Header:
+    cells: list[str]
+    delimiter: str
+    # The last line before the rows; 0 for a file with no header.
+    last_line: int
+    # The lines of text above the rows, other than the header's own.
+    titles: Rows
+    sample: Rows
+    layout: Layout | None = None
+    # Each column's series, where a row of the header names it.
+    symbols: Mapping[int, str] = field(default_factory=dict)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(map(plain_name, self.cells))
+
+    def column(self, position: int) -> list[str]:
+        """The first values of a column."""
+        return [row[position] for row in self.sample if position < len(row) and row[position]]
+
+    def is_footer(self, row: Sequence[str]) -> bool:
+        """A damaged row is no footer: it has a date, or numbers and no word that says what they are."""
+        filled = [cell for cell in row if cell]
+        if not filled:
+            return True
+        if any(map(is_occ_symbol, filled)) or (looks_like_a_date(filled[0]) and not filled[0].isdigit()):
+            return False
+        if any(_TOTALS.match(cell) for cell in filled):
+            return True
+        dates = [row[at] for at, name in enumerate(self.names) if name in _DATES and at < len(row)]
+        if any(cell[:1].isdigit() and " " not in cell[:4] for cell in dates) or any(map(looks_like_a_date, dates)):
+            return False
+        is_prose = (
+            len(filled) < len(self.cells)
+            and (" " in filled[0] or filled[0].endswith(":"))
+            and not filled[0][0].isdigit()
+        )
+        return is_prose or not any(map(_NUMBER.fullmatch, filled))
+
+
+def find_header(tables: Mapping[str, Rows], layouts: Sequence[Layout], title_lines: int = TITLE_LINES) -> Header:
+    """`tables` has the file's first lines as each delimiter splits them. The earlier of two layouts wins."""
+    headerless = next((layout for layout in layouts if layout.header), None)
+    candidates = [
+        each
+        for delimiter, rows in tables.items()
+        for each in (
+            _named_by(headerless, delimiter, rows) if headerless else _candidates(delimiter, rows, layouts, title_lines)
+        )
+    ]
+    if not candidates:
+        raise _no_table()
+    return _with_symbols(max(candidates, key=_merit))
+
+
+def _candidates(delimiter: str, rows: Rows, layouts: Sequence[Layout], title_lines: int) -> Iterator[Header]:
+    for number, cells in enumerate(rows[: title_lines + 1]):
+        if len(cells) < 2 or any(map(looks_like_a_date, cells[:50])):
+            continue
+        header = _stacked(delimiter, rows, number) or Header(
+            cells, delimiter, number + 1, rows[:number], rows[number + 1 :]
+        )
+        header = _with_a_date_column(header)
+        layout = next((layout for layout in layouts if layout.fits(header.names)), None)
+        is_declared = layout is not None and bool(layout.recognise or layout.columns or layout.symbols)
+        if is_declared or len(KNOWN.intersection(header.names)) >= 2 or _has_dates(header):
+            yield _without_units(replace(header, layout=layout, titles=[row for row in header.titles if any(row)]))
+
+
+def _named_by(layout: Layout, delimiter: str, rows: Rows) -> Iterator[Header]:
+    if len(rows[0]) == len(layout.header):
+        yield Header(layout.header, delimiter, 0, [], rows, layout)
+
+
+def _stacked(delimiter: str, rows: Rows, number: int) -> Header | None:
+    """pandas writes a row of fields and a row of tickers, in either order, and then the name of the dates."""
+    levels = {plain_name(row[0]): row for row in rows[number : number + 2] if row}
+    if levels.keys() != {"price", "ticker"} or len(rows) < number + 3:
+        return None
+    cells, symbols = ["Date", *levels["price"][1:]], dict(enumerate(levels["ticker"][1:], 1))
+    last = number + 2 + (not any(rows[number + 2][1:]))
+    return Header(cells, delimiter, last, rows[:number], rows[last:], symbols=symbols)
+
+
+def _with_a_date_column(header: Header) -> Header:
+    """pandas leaves an index without a name."""
+    first = next(iter(header.column(0)), "")
+    if (
+        header.names[0] in ("", "unnamed0")
+        and not _DATES.intersection(header.names)
+        and looks_like_a_date(first)
+        and not first.isdigit()
+    ):
+        return replace(header, cells=["Date", *header.cells[1:]])
+    return header
+
+
+def _has_dates(header: Header) -> bool:
+    columns = (header.column(at) for at, name in enumerate(header.names) if name in _DATES)
+    return any(looks_like_a_date(cell) for column in columns for cell in column[:2])
+
+
+def _without_units(header: Header) -> Header:
+    """A row of units or descriptions under the header has no number and no date."""
+    row = header.sample[0] if header.sample and header.delimiter else []
+    if not any(row) or any(_NUMBER.fullmatch(cell) or looks_like_a_date(cell) or is_occ_symbol(cell) for cell in row):
+        return header
+    return replace(header, last_line=header.last_line + 1, titles=[*header.titles, row], sample=header.sample[1:])
+
+
+def _merit(header: Header) -> tuple[bool, bool, int, int]:
+    has_key = bool(_KEYS.intersection(header.names)) or header.layout is not None
+    return bool(header.symbols), has_key, len(KNOWN.intersection(header.names)), -header.last_line
+
+
+def _with_symbols(header: Header) -> Header:
+    """Bloomberg names each security above the first of its columns."""
+    named = ({at: cell for at, cell in enumerate(row) if _SECURITY.fullmatch(cell)} for row in reversed(header.titles))
+    securities = next(filter(None, named), {})
+    if (
+        header.symbols
+        or not securities
+        or not any(name.startswith("px") or name == "lastprice" for name in header.names)
+    ):
+        return header
+    symbols = {
+        at: securities[max((each for each in securities if each <= at), default=min(securities))]
+        for at in range(len(header.cells))
+    }
+    return replace(header, symbols=symbols)
+
+
+def outline(table: RawTable) -> str:
+    required = [column.name for column in table.native if column.name not in table.optional]
+    return ",".join(required) + (f"[,{','.join(table.optional)}]" if table.optional else "")
+
+
+def _no_table() -> NoTable:
+    layouts = "".join(f"\n  {table.name}: {outline(table)}" for table in RAW_TABLES.values())
+    return NoTable(
+        f"no header of a known layout was found. Describe it in a mapping file, or use a native layout:{layouts}"
+    )

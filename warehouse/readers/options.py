@@ -1,0 +1,29 @@
+"""What a user can say about the files of one call."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from warehouse.readers.layouts import Layout, shipped_layouts
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    # A symbol, a date or a root, for a file that does not say.
+    given: Mapping[str, str] = field(default_factory=dict)
+    # Keys of a layout, which win over those of the one that a file has.
+    stated: Mapping[str, Any] = field(default_factory=dict)
+    own_layouts: Sequence[Layout] = ()
+    # Used whether or not a file looks like it.
+    layout: Layout | None = None
+
+    def layouts_for(self, file_name: str) -> list[Layout]:
+        if self.layout:
+            return [self.layout]
+        # A mapping that names neither files nor columns would claim every file.
+        own = [
+            each
+            for each in self.own_layouts
+            if each.is_for(file_name) and (each.files or (not each.header and not each.fits(())))
+        ]
+        return own + shipped_layouts()

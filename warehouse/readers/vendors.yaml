@@ -1,0 +1,149 @@
+# Each entry has the keys of a user's mapping file (docs/layouts.md). Columns that it leaves open are found by
+# their usual names. No entry states a date order: a file saved again may have another.
+
+# Daily series
+
+fred:
+  title: FRED
+  recognise: [observation_date]
+
+new_york_fed:
+  title: New York Fed reference rates
+  recognise: [Effective Date, Rate Type, Rate (%)]
+  columns: {symbol: Rate Type, close: Rate (%)}
+
+treasury:
+  title: Treasury par yield curve
+  recognise: [Date, 3 Mo, 2 Yr, 10 Yr]
+  symbols: {1 Mo: DGS1MO, 2 Mo: DGS2MO, 3 Mo: DGS3MO, 4 Mo: DGS4MO, 6 Mo: DGS6MO, 1 Yr: DGS1, 2 Yr: DGS2, 3 Yr: DGS3,
+            5 Yr: DGS5, 7 Yr: DGS7, 10 Yr: DGS10, 20 Yr: DGS20, 30 Yr: DGS30}
+
+ecb:
+  title: ECB reference rates
+  recognise: [Date, USD, JPY, CZK, DKK, GBP]
+  unless: [EUR]
+  symbol_prefix: EUR
+
+yahoo:
+  title: Yahoo Finance
+  recognise: [Adj Close]
+  adjusted_for_splits: true
+
+yfinance_history:
+  title: yfinance history
+  recognise: [Stock Splits]
+  adjusted_for_splits: true
+
+nasdaq_index:
+  title: Nasdaq index history
+  recognise: [Trade Date, Index Value]
+  zero_is_missing: true
+
+nasdaq_com:
+  title: nasdaq.com
+  recognise: [Date, Close/Last]
+  note: nasdaq.com adjusts prices for splits
+
+sp_dji:
+  title: S&P Dow Jones Indices
+  recognise: [Effective date]
+
+bloomberg:
+  title: Bloomberg
+  recognise: [PX_LAST]
+  zero_is_missing: false
+
+investing_com:
+  title: Investing.com
+  recognise: [Date, Price, Change %]
+
+stooq:
+  title: Stooq
+  recognise: [Data, Zamkniecie]
+  timezone: Europe/Warsaw
+  note: &stooq Stooq adjusts shares and funds for dividends and splits, so do not load their corporate actions beside these
+
+stooq_bulk:
+  title: Stooq
+  recognise: [<TICKER>, <PER>, <DATE>, <TIME>]
+  timezone: Europe/Warsaw
+  bars_stamped_at: end
+  note: *stooq
+
+# Options
+
+cboe_datashop:
+  title: Cboe DataShop end of day
+  recognise: [quote_date, bid_eod, ask_eod]
+
+cboe_datashop_intervals:
+  title: Cboe DataShop intervals
+  recognise: [underlying_symbol, quote_datetime, root]
+  table: option_ticks
+
+cboe_quote_table:
+  title: Cboe quote table
+  recognise: [Calls, Puts]
+  columns: {contract: Calls, bid: Bid after Calls, ask: Ask after Calls}
+  puts: {contract: Puts, bid: Bid after Puts, ask: Ask after Puts}
+  moment: 'Date: (.+)'
+
+cboe_delayed:
+  title: Cboe delayed quotes
+  recognise: [option, bid_size, prev_day_close]
+  moment: 'timestamp: (.+)'
+  timezone: UTC
+
+optionmetrics:
+  title: OptionMetrics
+  recognise: [exdate, cp_flag, strike_price, best_offer]
+  # Its own root column is a part of the symbols from before 2010.
+  columns: {root: null}
+  scale: {strike: 0.001}
+
+optionsdx:
+  title: OptionsDX
+  recognise: [QUOTE_READTIME, C_BID, P_BID]
+  columns: {date: null, time: QUOTE_READTIME, bid: C_BID, ask: C_ASK}
+  puts: {bid: P_BID, ask: P_ASK}
+
+ivolatility:
+  title: iVolatility
+  recognise: [option_symbol, call/put]
+
+historicaloptiondata:
+  title: historicaloptiondata
+  recognise: [underlying, optionroot, quotedate]
+
+yfinance_options:
+  title: yfinance option chain
+  recognise: [contractSymbol]
+
+databento:
+  title: Databento
+  recognise: [ts_recv, bid_px_00, ask_px_00]
+  table: option_ticks
+  columns: {time: ts_recv, bid: bid_px_00, ask: ask_px_00, contract: symbol}
+  timezone: UTC
+  prices_in_billionths: true
+  blank_bid_is_zero: true
+
+thetadata:
+  title: ThetaData
+  recognise: [timestamp, bid_exchange, bid_condition, expiration]
+  table: option_ticks
+  columns: {root: symbol}
+
+thetadata_v2:
+  title: ThetaData, version 2
+  recognise: [ms_of_day, bid_exchange, bid_condition]
+  table: option_ticks
+  columns: {clock: ms_of_day}
+  clock_in_milliseconds: true
+  scale: {strike: 0.001}
+
+thetadata_v2_end_of_day:
+  title: ThetaData end of day, version 2
+  recognise: [ms_of_day, ms_of_day2, bid_exchange, bid_condition]
+  table: option_quotes
+  scale: {strike: 0.001}
