@@ -13,7 +13,7 @@ Definitions = dict[str, Definition[Any]]
 
 
 def linked(
-    definitions: Definitions, broken: Collection[str], files: Mapping[str, str]
+    definitions: Definitions, broken: Collection[str], files: Mapping[str, str], only: Collection[str] = ()
 ) -> tuple[Definitions, dict[str, DefinitionError]]:
     """The definitions with their `upstream`, and the faults of those that cannot have it."""
     done: Definitions = {}
@@ -36,7 +36,7 @@ def linked(
         else:
             done[ticker] = replace(definition, upstream={source: done[source] for source in sources})
 
-    for ticker in definitions:
+    for ticker in only or definitions:
         link(ticker, ())
     return done, faults
 

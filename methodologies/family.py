@@ -13,7 +13,7 @@ from methodologies.judgements import Judgements
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import CallSearch, Request
-from methodologies.worksheet import Worksheet
+from methodologies.worksheet import Worksheet, not_finite
 
 
 class State(Protocol):
@@ -42,6 +42,15 @@ class Replay(Generic[RulesT, StateT]):
     levels: Callable[[Definition[RulesT], BusinessDay, StateT, StateT, DayMarks], list[IntradayLevel]]
 
 
+class Profile(NamedTuple):
+    """What a factsheet sets an index against."""
+
+    benchmarks: tuple[str, ...]
+    # The symbol of the term that holds the underlying's price on a day when a call is sold.
+    spot_term: str | None = None
+    volatility_target: float | None = None
+
+
 @dataclass(frozen=True)
 class Family(Generic[RulesT, StateT]):
     """The marks stage calls `requests`, `call_searches`, `adjusted` and `call_requests`, in that order.
@@ -60,6 +69,9 @@ class Family(Generic[RulesT, StateT]):
     requests: Callable[[Definition[RulesT], BusinessDay], Iterable[Request]]
     # Yesterday's state (None on the base date) and today's marks in, today's state out.
     step: Callable[[Definition[RulesT], BusinessDay, StateT | None, DayMarks, Worksheet], StateT]
+    profile: Callable[[RulesT], Profile]
+    # Keys, at any depth, that only the step reads. Variants that differ in no other share their marks.
+    step_keys: frozenset[str] = frozenset()
     # Sees the answers to `requests`. If it raises Stop, the step will do so too, should it need the search.
     call_searches: Callable[[Definition[RulesT], BusinessDay, DayMarks], Iterable[CallSearch]] = lambda *_: ()
     # What the day needs of a call that was found, for a date that it was searched on or for the day itself.
@@ -78,6 +90,8 @@ class IndexDay(NamedTuple):
     date: date
     state: State
     sheet: Worksheet
+    # None on the base date.
+    previous: State | None
 
 
 def calculate(
@@ -86,21 +100,23 @@ def calculate(
     days: Iterable[BusinessDay],
     marks: Mapping[date, list[Mark]],
     state: StateT | None,
+    new_sheet: type[Worksheet] = Worksheet,
 ) -> Iterator[IndexDay]:
     """Step through `days` from the state of the day before them. Raises Stop at the first that fails."""
     for day in days:
-        sheet = Worksheet()
+        sheet, previous = new_sheet(), state
         day_marks = definition.view(day.date, marks.get(day.date, []))
         try:
             state = family.step(definition, day, state, day_marks, sheet)
         except (ArithmeticError, ValueError) as error:
-            raise Stop(f"the step fails after {sheet.entries[-1].term.symbol} ({error}). Check the inputs.") from None
+            place = f" after {sheet.entries[-1].term.symbol}" if sheet.entries else ""
+            raise Stop(f"the step fails{place} ({error}). Check the inputs.") from None
         for entry in sheet.entries:
             if not math.isfinite(entry.value):
-                raise Stop(f"{entry.term.symbol} comes to {entry.value}. Check that day's inputs.")
+                raise not_finite(entry.term, entry.value)
         if definition.judgements.standing:
             _flag_judgements(definition.judgements, day.date, sheet)
-        yield IndexDay(day.date, state, sheet)
+        yield IndexDay(day.date, state, sheet, previous)
 
 
 def _flag_judgements(judgements: Judgements, day: date, sheet: Worksheet) -> None:

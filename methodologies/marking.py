@@ -1,4 +1,4 @@
-"""Steps that the covered calls share: marking a held call, and reading dividends."""
+"""Steps that the covered calls share: marking a held call, and reading and attributing dividends."""
 
 from collections.abc import Callable
 from datetime import date
@@ -38,6 +38,18 @@ def mark_held_call(
         sheet.previous(term, last.value, f"carried from {last.quoted_on}")
         return last
     return LastMark(sheet.input(term, mark), mark.observed)
+
+
+def attribute_total_return(
+    price_index: str, value: float, gain: float, day: BusinessDay, marks: DayMarks, sheet: Worksheet
+) -> None:
+    """What a total-return holding gains beyond its price index is dividends. No level waits for that index."""
+    try:
+        equity = value * (marks.price(price_index, day.date).value / marks.price(price_index, day.previous).value - 1)
+    except Stop:
+        equity = gain
+    sheet.attribute("equity", equity)
+    sheet.attribute("dividends", gain - equity)
 
 
 def flag_stray_events(symbol: str, day: BusinessDay, marks: DayMarks, sheet: Worksheet) -> None:

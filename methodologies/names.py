@@ -12,7 +12,7 @@ SYMBOL_PATTERN = r"[A-Z0-9](?:[A-Z0-9._-]{0,62}[A-Z0-9_])?"
 SYMBOL_RULE = "must be up to 64 letters and digits, with only dots, hyphens or underscores between them"
 
 # Vendors' marks around an upper-cased symbol. DuckDB runs this pattern too, so keep it within RE2.
-DECORATION_PATTERN = r"^[\^$.]| +(INDEX|US EQUITY|CURNCY|COMDTY)$"
+DECORATION_PATTERN = r"^[\^$.]|=X$| +(INDEX|US EQUITY|(BGN )?CURNCY|COMDTY)$"
 
 
 def is_ticker(text: str) -> bool:

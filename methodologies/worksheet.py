@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from math import isfinite
 from statistics import fmean
 from typing import Literal, NamedTuple
 
+from methodologies.attribution import Gain, Part
+from methodologies.inputs import Stop
 from methodologies.marks import Mark
 from methodologies.options import Contract
 
@@ -78,6 +81,7 @@ class Worksheet:
     trades: list[Trade] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
     fixings: list[FixingValue] = field(default_factory=list)
+    gains: list[Gain] = field(default_factory=list)
     _by_symbol: dict[str, Entry] = field(default_factory=dict)
 
     def parameter(self, term: Term, value: float) -> float:
@@ -115,6 +119,10 @@ class Worksheet:
         if units:
             self.trades.append(Trade("buy" if units > 0 else "sell", instrument, units, price))
 
+    def attribute(self, part: Part, points: float, symbol: str | None = None) -> None:
+        """A part of the day's change of level."""
+        self.gains.append(Gain(part, points, symbol))
+
     def include(self, other: "Worksheet") -> None:
         """Take over the terms and flags of a side calculation."""
         for entry in other.entries:
@@ -128,3 +136,35 @@ class Worksheet:
             self._by_symbol[entry.term.symbol] = entry
             self.entries.append(entry)
         return entry.value
+
+
+class LevelsOnly(Worksheet):
+    """Keeps the flags and fixings, and no working: the same steps give the same levels sooner."""
+
+    __slots__ = ()
+
+    def parameter(self, term: Term, value: float) -> float:
+        return value
+
+    def input(self, term: Term, mark: Mark) -> float:
+        if mark.flag or mark.parts:
+            super().input(term, mark)
+        return mark.value
+
+    def previous(self, term: Term, value: float, detail: str | None = None) -> float:
+        return value
+
+    def result(self, term: Term, value: float, detail: str | None = None) -> float:
+        if isfinite(value):
+            return value
+        raise not_finite(term, value)
+
+    def trade(self, instrument: Contract | str, units: float, price: float) -> None:
+        pass
+
+    def attribute(self, part: Part, points: float, symbol: str | None = None) -> None:
+        pass
+
+
+def not_finite(term: Term, value: float) -> Stop:
+    return Stop(f"{term.symbol} comes to {value}. Check that day's inputs.")

@@ -62,6 +62,7 @@ def _explained(index: Index, record: DayRecord, as_of_version: int = sys.maxsize
         "judgements": [asdict(each) for each in cited],
         "flags": record.flags,
         "terms": [_term(term, record) for term in record.terms],
+        "attribution": record.attribution,
         "holdings": record.holdings,
         "rolls": record.rolls,
         "fixings": [row | {"time": row["time"].astimezone(NEW_YORK)} for row in record.fixings],

@@ -1,12 +1,13 @@
 """A home: the one folder that holds a warehouse and all that goes with it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from methodologies.catalog import Catalog, build_catalog
+from methodologies.documents import claimed_ticker
 from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
 from warehouse.database import Warehouse
@@ -36,6 +37,7 @@ class Home:
         self.definitions = self.path / "definitions"
         self.layouts = self.path / "layouts"
         self.published = self.path / "published"
+        self.reports = self.path / "reports"
         self.loaded = self.path / "loaded"
         self.refused = self.path / "refused"
         self.dagster = self.path / "dagster"
@@ -65,6 +67,17 @@ class Home:
         if self._resolved is None or self._resolved[0] != basis:
             self._resolved = basis, build_catalog(basis[0], shipped_catalog(), judgements)
         return self._resolved[1]
+
+    def catalog_with(self, drafts: Mapping[str, bytes]) -> Catalog:
+        """With more definitions, by name. Each takes the place of the home's file for its ticker."""
+        own, tickers = yaml_files(self.definitions.iterdir()), set(map(claimed_ticker, drafts.values()))
+        kept = {
+            name: content
+            for name, content in own.items()
+            if isinstance(content, OSError) or claimed_ticker(content) not in tickers - {None}
+        }
+        with self.warehouse.reading() as connection:
+            return build_catalog({**kept, **drafts}, shipped_catalog(), read_ledger(connection).standing)
 
 
 @cache

@@ -1,88 +1,35 @@
 """One index in one home."""
 
-import hashlib
-import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from methodologies.calendars import Calendar
-from methodologies.definition import Definition, Rules
-from methodologies.families import FAMILIES
-from methodologies.family import Family
+from methodologies.definition import Definition
 from methodologies.inputs import Feed, levels_feed
+from pipelines.blueprint import Blueprint
 from pipelines.home import Home
 from warehouse.inventory import Span, spans
 from warehouse.locks import Busy, wait_for
 
 
-@dataclass(frozen=True)
-class Index:
-    home: Home
-    definition: Definition[Any]
+class Index(Blueprint):
+    def __init__(self, home: Home, definition: Definition[Any]) -> None:
+        super().__init__(definition)
+        self.home = home
 
     @classmethod
     def named(cls, home: Home, ticker: str) -> "Index":
         return cls(home, home.catalog().get(ticker))
 
-    @property
-    def rules(self) -> Rules:
-        rules: Rules = self.definition.rules
-        return rules
-
-    @property
-    def ticker(self) -> str:
-        return self.rules.ticker
-
-    @property
-    def family(self) -> Family[Any, Any]:
-        return FAMILIES[self.rules.family]
-
-    @property
-    def calendar(self) -> Calendar:
-        return self.definition.calendar()
-
     @cached_property
     def upstream(self) -> dict[str, "Index"]:
         """The indices that it is built on directly."""
         return {ticker: Index(self.home, definition) for ticker, definition in self.definition.upstream.items()}
-
-    @cached_property
-    def feeds(self) -> list[Feed]:
-        """The raw inputs of every period. Only the first period's can be required."""
-        is_optional = dict[Feed, bool]()
-        for period, feed in self.family.feeds_by_period(self.definition):
-            if not (feed.table == "series" and feed.symbol in self.upstream):
-                is_optional[feed] = is_optional.get(feed, True) and (feed.optional or period > 0)
-        return sorted(replace(feed, optional=optional) for feed, optional in is_optional.items())
-
-    @property
-    def holds_options(self) -> bool:
-        return any(feed.table == "option_quotes" for feed in self.feeds)
-
-    @property
-    def carries_quotes(self) -> bool:
-        return any(rules.missing_quotes == "carry" for rules in self.definition.periods())
-
-    @cached_property
-    def as_stored(self) -> str:
-        """Its rules, as a version keeps them."""
-        judgements = [each.load_id for each in self.definition.judgements.standing]
-        return json.dumps(self.definition.as_json() | {"judgements": judgements})
-
-    @cached_property
-    def fingerprint(self) -> str:
-        """Changes with anything but market data and other indices' levels that could change a level."""
-        calendars = {name: self.definition.calendar(name).digest for name in self.definition.calendar_names()}
-        upstream = {ticker: each.calendar.digest for ticker, each in self.upstream.items()}
-        basis = json.dumps([self.as_stored, self.family.revision, calendars, upstream], sort_keys=True)
-        return hashlib.sha256(basis.encode()).hexdigest()
 
     def loaded_spans(self) -> dict[Feed, Span]:
         """An index that it is built on counts as loaded as far as that one's inputs reach."""

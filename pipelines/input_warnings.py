@@ -70,6 +70,11 @@ def _price_jumps(connection: Connection, index: Index, first: date, last: date) 
         move = f"{row['close'] / row['previous'] - 1:+.1%}, from {plain(row['previous'])} to {plain(row['close'])}"
         day = index.calendar.after(row["date"] - timedelta(days=1))
         yield InputWarning(day, "price_jump", f"{symbol} moves by {move}, and {why}")
+    applied = {feed.symbol for feed in index.feeds if feed == actions_feed(feed.symbol)}
+    for row in suspects.unseen_splits(connection, applied, since, last):
+        move = f"moves from {plain(row['previous'])} to {plain(row['close'])} on a split of {plain(row['value'])}"
+        doubt = "If its prices are adjusted already, the split counts twice"
+        yield InputWarning(row["date"], "price_jump", f"{row['symbol']} {move}. {doubt}")
 
 
 def _level_moves(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:

@@ -12,7 +12,7 @@ from pipelines.stages.rows import published_level
 from warehouse import inventory, results
 from warehouse.database import Connection
 from warehouse.tables.model import Row, rows_of
-from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, MARKS, ROLLS, TERMS, ResultTable
+from warehouse.tables.results import ATTRIBUTION, FIXINGS, HOLDINGS, LEVELS, MARKS, ROLLS, TERMS, ResultTable
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class DayRecord:
     holdings: list[Row]
     rolls: list[Row]
     fixings: list[Row]
+    attribution: list[Row]
     # The files that the terms cite, by id.
     sources: dict[int, Row]
 
@@ -38,9 +39,9 @@ class MarksRecord:
 
 def day_records(index: Index, first: date, last: date, version: int = sys.maxsize) -> dict[date, DayRecord]:
     with index.home.warehouse.reading() as connection:
-        levels, holdings, rolls, fixings, terms = (
+        levels, holdings, rolls, fixings, attribution, terms = (
             _by_day(connection, table, index, first, last, version)
-            for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, TERMS)
+            for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, ATTRIBUTION, TERMS)
         )
         sources = _sources(connection, terms)
     return {
@@ -53,6 +54,7 @@ def day_records(index: Index, first: date, last: date, version: int = sys.maxsiz
             holdings[day],
             rolls[day],
             fixings[day],
+            attribution[day],
             sources[day],
         )
         for day, (level,) in levels.items()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import partial
 
 from methodologies.errors import DataError
 from methodologies.family import calculate
@@ -10,7 +11,7 @@ from methodologies.inputs import Stop
 from pipelines.history import stored_index, upstream_versions
 from pipelines.home import Home
 from pipelines.stages.files import files_on_disk, published_path, render
-from pipelines.stages.gathering import by_day, gather
+from pipelines.stages.gathering import by_day, gather, results_of
 from pipelines.stages.levels import stored_state
 from pipelines.stages.updates import Update
 from warehouse import results
@@ -93,7 +94,8 @@ def _levels(home: Home, version: Version) -> dict[date, float]:
 
     # A held call was found before the day that a held change starts from.
     since = index.rules.base_date if index.holds_options else first
-    marks = by_day(gather(index, index.calendar.days(since, version.last_date), set(), ledger, upstream))
+    searched = index.calendar.days(since, version.last_date)
+    marks = by_day(gather(index, home.warehouse, searched, set(), ledger, partial(results_of, upstream)))
     days, levels = index.calendar.days(first, version.last_date), {}
     try:
         for day in calculate(index.family, index.definition, days, marks, state):

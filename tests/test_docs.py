@@ -1,6 +1,9 @@
 import re
 import shlex
 
+import pytest
+
+import rollbook
 from docs import render_tables
 from methodologies.catalog import build_catalog
 from methodologies.families import FAMILIES
@@ -38,6 +41,19 @@ def test_the_walk_through_works(user, monkeypatch):
     for command in re.search(r"```sh\n(.*?)```", text, re.DOTALL)[1].splitlines():
         user.ok(*shlex.split(command)[1:])
     assert user.levels("MY_GOLD") == [100, 100]
+
+
+def test_the_python_examples_run_and_the_api_is_documented(tmp_path, monkeypatch):
+    text = (REPOSITORY / "docs/python.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)
+    assert list(names["sweep"].table["volatility"]) == pytest.approx([0.05, 0.05, 0.1, 0.1], rel=0.1)
+    assert {path.name for path in tmp_path.glob("*.html")} == {"sheet.html", "sweep.html"}
+    methods = [
+        name for kind in (rollbook.Home, rollbook.Result, rollbook.Sweep) for name in dir(kind) if name[0] != "_"
+    ]
+    assert [name for name in (*rollbook.__all__, *methods) if not re.search(rf"`\.?{name}\b", text)] == []
 
 
 def test_every_flag_is_documented():

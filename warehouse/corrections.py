@@ -98,14 +98,19 @@ def _changed_rows(connection: Connection, staged: StagedTable) -> list[Row]:
     """
     if not query(connection, sql, {**overlap, "table": table.name}):
         return []
+    # A file replaces all the ticks of a timestamp, so their number and order count too.
+    ranks = f", [row_number() OVER (PARTITION BY {key} ORDER BY line), count(*) OVER (PARTITION BY {key})] AS rank"
+    ranks, same_rank = (ranks, " AND new.rank = stored.rank") if table.is_ticks else ("", "")
     sql = f"""
         WITH stored AS MATERIALIZED (
-            SELECT * FROM {table.name}
+            SELECT *{ranks} FROM {table.name}
             WHERE date BETWEEN $first AND $last AND list_contains($symbols, {table.symbol_column})
         ),
         differing AS MATERIALIZED (
-            FROM (FROM read_parquet($file, hive_partitioning = false) SEMI JOIN stored USING ({key})) AS new
-            ANTI JOIN stored ON {_same_row(table)}
+            FROM (
+                SELECT *{ranks} FROM read_parquet($file, hive_partitioning = false) SEMI JOIN stored USING ({key})
+            ) AS new
+            ANTI JOIN stored ON {_same_row(table)}{same_rank}
         ),
         old_rows AS (
             SELECT {key}, arg_max(stored, line) AS old,

@@ -25,6 +25,7 @@ from warehouse.tables.model import Row, Table, arrow_of
 
 __all__ = [
     "Connection",
+    "MemoryWarehouse",
     "Warehouse",
     "append",
     "insert",
@@ -110,11 +111,34 @@ class Warehouse:
             raise DataError(f"Cannot use the warehouse {path}: {error}") from None
 
 
+class MemoryWarehouse(Warehouse):
+    """The same tables and views, with no file."""
+
+    def __init__(self) -> None:
+        self._database = duckdb.connect(config={**_CONFIG, "temp_directory": _spill_folder()})
+        migrations.create(self._database)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self._database.cursor() as connection:
+            yield _prepared(connection)
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with self.reading() as connection:
+            yield connection.begin()
+            connection.commit()
+
+
+def _spill_folder() -> str:
+    """DuckDB makes and removes it."""
+    return str(Path(tempfile.gettempdir()) / f"rollbook-{uuid4().hex}")
+
+
 @cache
 def _engine() -> Connection:
     """One for the process: attaching a file takes a fraction of the time that starting DuckDB does."""
-    spill = Path(tempfile.gettempdir()) / f"rollbook-{uuid4().hex}"  # DuckDB makes and removes it
-    return duckdb.connect(config={**_CONFIG, "temp_directory": str(spill)})
+    return duckdb.connect(config={**_CONFIG, "temp_directory": _spill_folder()})
 
 
 def _attach(engine: Connection, path: Path, read_only: bool) -> None:

@@ -10,13 +10,15 @@ from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 import duckdb
+import pandas as pd
 
 from methodologies.errors import UsageError
 from warehouse.corrections import Corrections, corrections, later_correction
 from warehouse.database import Connection, Warehouse, append, query, release
 from warehouse.inventory import is_simulated, newest_load
 from warehouse.ledger import read_ledger
-from warehouse.readers.files import Refusal
+from warehouse.readers.files import Refusal, sha256
+from warehouse.readers.frames import write_frame
 from warehouse.readers.headers import NoTable
 from warehouse.readers.options import ReadingOptions
 from warehouse.readers.plans import SUPPLIABLE
@@ -24,6 +26,9 @@ from warehouse.readers.staging import StagedFile, stage_file
 from warehouse.readers.unpacking import Source, sources
 from warehouse.tables.ledger import COVERAGE, LOADS
 from warehouse.tables.model import Row
+
+# What stands in the ledger for the path of a DataFrame.
+FRAME = "<DataFrame>"
 
 
 @dataclass(frozen=True)
@@ -72,12 +77,11 @@ class Loader:
         with self.warehouse.reading() as connection:
             self._check_kind_of_home(connection)
         before, has_table, tableless = _signature(path), False, []
+        known_as = (kept_as or path).absolute()
         for source in sources(path):
             within = f"/{source.member}" * bool(source.member) + f", sheet {source.sheet}" * (source.sheet is not None)
             try:
-                result = self._load_source(
-                    source, (kept_as or path).absolute(), lambda: _signature(path) == before, on_progress
-                )
+                result = self._load_source(source, known_as, lambda: _signature(path) == before, on_progress)
             except Refusal as refusal:
                 result = refusal
             # A workbook's notes or charts are no fault, so long as some sheet has a table.
@@ -88,9 +92,19 @@ class Loader:
                 yield Receipt(within, result)
         yield from (each._replace(result=PassedOver("it holds no table")) if has_table else each for each in tableless)
 
+    def load_frame(self, frame: pd.DataFrame | pd.Series) -> Result:
+        with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
+            file = Path(folder) / "frame.parquet"
+            try:
+                write_frame(frame, file)
+                return self._load_source(Source("", file, sha256(file)), None, lambda: True, lambda share: None)
+            except Refusal as refusal:
+                return refusal
+
     def _load_source(
-        self, source: Source, path: Path, is_unchanged: Callable[[], bool], on_progress: Callable[[float], None]
+        self, source: Source, path: Path | None, is_unchanged: Callable[[], bool], on_progress: Callable[[float], None]
     ) -> Result:
+        """`path` is None for a DataFrame."""
         if not isinstance(source.table, Path):
             return source.table or PassedOver("it is not a data file")
         sheet = {} if source.sheet is None else {"sheet": source.sheet}
@@ -99,7 +113,7 @@ class Loader:
                 if earlier := self._surely_loaded(connection, source.digest, sheet):
                     return earlier
             with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
-                name = PurePath(f"{path}/{source.member}")
+                name = PurePath(f"{path or FRAME}/{source.member}")
                 staged = stage_file(source.table, name, self.options, Path(folder), on_progress)
                 if not is_unchanged():
                     raise Refusal("it changed while it was being read. Load it again once it is fully written.")
@@ -112,7 +126,7 @@ class Loader:
                         if earlier_reading == reading:
                             return AlreadyLoaded(load_id, later_correction(connection, load_id))
                     changes = corrections(connection, staged.tables)
-                    place = f"{path.resolve()}{f'/{source.member}' * bool(source.member)}"
+                    place = f"{path.resolve()}{f'/{source.member}' * bool(source.member)}" if path else FRAME
                     stored_as = _store(connection, place, source.digest, reading, staged) if is_stored else None
         except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
             raise Refusal(f"it cannot be read: {error}") from None

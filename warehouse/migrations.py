@@ -33,8 +33,18 @@ def _to_format_3(connection: DuckDBPyConnection) -> None:
     """)
 
 
+def _to_format_4(connection: DuckDBPyConnection) -> None:
+    """Every family's revision rose with it, so the next run fills the table."""
+    connection.execute("""
+        CREATE TABLE attribution_history (
+            ticker VARCHAR NOT NULL, date DATE NOT NULL, "position" BIGINT NOT NULL, part VARCHAR NOT NULL,
+            symbol VARCHAR, points DOUBLE NOT NULL, contribution DOUBLE, version BIGINT NOT NULL
+        )
+    """)
+
+
 # MIGRATIONS[n] takes format n + 1 to format n + 2. Write each as literal SQL: the declarations move on.
-MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2, _to_format_3]
+MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2, _to_format_3, _to_format_4]
 
 
 def format_version() -> int:

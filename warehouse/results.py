@@ -18,7 +18,7 @@ from warehouse.ledger import END_OF_TIME
 from warehouse.schema import standing_rows
 from warehouse.tables.ledger import VERSIONS
 from warehouse.tables.model import quoted
-from warehouse.tables.results import LEVELS, ResultTable
+from warehouse.tables.results import LEVELS, TERMS, ResultTable
 
 _UP_TO_VERSION = "ticker = $ticker AND version <= $version"
 
@@ -137,6 +137,16 @@ def live_candidates(connection: Connection, ticker: str, day: date) -> set[Contr
         WHERE ticker = $ticker AND field IN ('listed', 'adjusted') AND date < $day AND expiry >= $day
     """
     return {Contract(*row) for row in connection.execute(sql, {"ticker": ticker, "day": day}).fetchall()}
+
+
+def term_values(connection: Connection, levels: Version, symbol: str) -> dict[date, float]:
+    """One term, on each day that has it."""
+    sql = f"""
+        SELECT date, value FROM ({standing_rows(TERMS, _UP_TO_VERSION)} AND history.ticker = $ticker)
+        WHERE symbol = $symbol ORDER BY date, "position"
+    """
+    parameters = {"ticker": levels.ticker, "version": levels.version, "symbol": symbol}
+    return dict(connection.execute(sql, parameters).fetchall())
 
 
 def write(connection: Connection, version: Version, frames: Mapping[ResultTable, pd.DataFrame]) -> None:

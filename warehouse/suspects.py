@@ -80,3 +80,19 @@ def price_jumps(connection: Connection, symbols: Collection[str], first: date, l
         ORDER BY date, symbol
     """
     return query(connection, sql, {"symbols": list(symbols), "first": first, "last": last}) if symbols else []
+
+
+def unseen_splits(connection: Connection, symbols: Collection[str], first: date, last: date) -> list[Row]:
+    """Large splits on whose day the close is nearer the previous one than the split would put it."""
+    sql = f"""
+        WITH prices AS (
+            SELECT date, symbol, close, lag(close) OVER (PARTITION BY symbol ORDER BY date) AS previous
+            FROM series
+            WHERE date BETWEEN $first - {_DAYS_BACK} AND $last AND list_contains($symbols, symbol) AND close > 0
+        )
+        SELECT * FROM prices JOIN corporate_actions USING (date, symbol)
+        WHERE date >= $first AND CASE WHEN kind = 'split' THEN
+            abs(ln(value)) > 0.3 AND abs(ln(close / previous)) < abs(ln(close / previous * value))
+        END
+    """
+    return query(connection, sql, {"symbols": list(symbols), "first": first, "last": last}) if symbols else []

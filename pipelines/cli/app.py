@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from methodologies.errors import RollbookError
-from pipelines.cli import judgement_commands, upkeep_commands
+from pipelines.cli import judgement_commands, research_commands, upkeep_commands
 from pipelines.cli.options import (
     AsJson,
     AsOf,
@@ -200,7 +200,7 @@ def export(
         typer.Argument(
             metavar="TABLE",
             help="series, option_quotes, series_ticks, option_ticks, corporate_actions; "
-            "loads, judgements, versions; marks, rolls, levels, holdings, fixings, terms, restatements.",
+            "loads, judgements, versions; marks, rolls, levels, holdings, attribution, fixings, terms, restatements.",
         ),
     ],
     as_of: AsOf = None,
@@ -222,5 +222,6 @@ def ui(
     ui_command(home_of(context), port)
 
 
+app.add_typer(research_commands.commands)
 app.add_typer(judgement_commands.commands)
 app.add_typer(upkeep_commands.commands)

@@ -9,6 +9,7 @@ from pipelines.demo.setup import fill_home
 from pipelines.home import Home
 from pipelines.index import Index
 from pipelines.records import day_records
+from pipelines.reports.writing import write_overview
 
 
 def demo_command(home: Home) -> int:
@@ -21,7 +22,8 @@ def demo_command(home: Home) -> int:
     rows = [_summary(index) for index in indices]
     say()
     say_table(["Index", "From", "To", "Days", "Rolls", "Simulated level", "Return"], rows)
-    say(f"\nThe published files are in {shown(home.published)}. Try next:\n")
+    page = write_overview(home, [index.ticker for index in indices], home.reports)
+    say(f"\nThe published files are in {shown(home.published)}. Open {shown(page)} for the factsheets, or try:\n")
     for arguments in (f"explain NDXDCP15 {LAST_DAY}", f"intraday BXNTU {LAST_DAY}", "status", "export rolls", "ui"):
         say(f"  {command_for(home)} {arguments}")
     return 0

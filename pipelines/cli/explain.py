@@ -45,6 +45,7 @@ def _print(day: dict[str, Any]) -> None:
         for line in _notes(term):
             say(f"  {'':<{width}}   {line}")
 
+    _print_rows("Attribution", day["attribution"], ["part", "symbol", "points", "contribution"])
     _print_rows("Trades", day["rolls"], ["action", "instrument", "units", "price", "amount"])
     _print_rows("Holdings", day["holdings"], ["instrument", "units", "price", "value"])
     if day["fixings"]:

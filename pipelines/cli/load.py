@@ -13,7 +13,7 @@ from warehouse.readers.files import Refusal
 
 
 def load_command(home: Home, paths: Sequence[Path], typed: Typed, *, dry_run: bool) -> int:
-    loader = Loader(home.warehouse, reading_options(home, typed), dry_run=dry_run)
+    loader = Loader(home.warehouse, reading_options(home.own_layouts(), typed), dry_run=dry_run)
     files, documents = find_files(paths)
     for document in documents:
         say(f"{document}: {described(PassedOver('it is not a data file'))}")

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from methodologies.formatting import counted
-from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, say_json, say_table
+from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, say_json, say_table, warn
 from pipelines.home import Home
 from pipelines.index import Index, in_order
 from pipelines.needs import Need, last_day_checked, needs
@@ -12,6 +12,7 @@ from pipelines.outlook import look_ahead
 from warehouse.inventory import Span
 
 _GAPS_SHOWN = 3
+_WHEN = {"corporate_actions": "each ex-date", "option_ticks": "where the rules read ticks"}
 
 
 def needs_command(home: Home, ticker: str, *, as_json: bool) -> int:
@@ -32,6 +33,8 @@ def needs_command(home: Home, ticker: str, *, as_json: bool) -> int:
         if own:
             say_table(["Input", "Table", "Needed from", "Loaded", "Days without a row"], map(_row, own), indent="  ")
         say()
+    for need in (need for _, own in found for need in own if need.table == "corporate_actions" and not need.loaded):
+        warn(f"No corporate actions of {need.symbol} are loaded, so a run takes it to have no dividends or splits.")
     if any(need.gaps and need.loaded for _, own in found for need in own):
         say("The gaps include days that the rules may turn out not to read, such as those without a roll.")
     if outlook.stopped:
@@ -50,7 +53,7 @@ def _as_data(need: Need) -> dict[str, Any]:
 
 def _row(need: Need) -> list[str]:
     fields = f" ({', '.join(need.fields)})" * (need.fields not in ([], ["close"]))
-    needed = str(need.first_needed or ("optional" if need.is_optional else "any rows"))
+    needed = str(need.first_needed or (_WHEN.get(need.table, "optional") if need.is_optional else "any rows"))
     gaps = ", ".join(map(_span, need.gaps[:_GAPS_SHOWN])) + ", ..." * (len(need.gaps) > _GAPS_SHOWN)
     carried = "; short gaps are carried" * (need.may_be_carried and need.loaded is not None)
     missing = f"{counted(need.missing_days, 'day')}: {gaps}{carried}" if need.gaps else "-"

@@ -10,14 +10,13 @@ from methodologies.errors import UsageError, suggestion
 from methodologies.names import checked_symbol
 from methodologies.windows import checked_time_zone
 from pipelines.cli.arguments import parsed
-from pipelines.home import Home
 from warehouse.readers.layouts import Conflicts, DateOrder, DecimalMark, Layout, Scaled, parse_layout, shipped_layouts
 from warehouse.readers.options import ReadingOptions
 
 Typed = Mapping[str, str | bool | None]
 
 
-def reading_options(home: Home, typed: Typed) -> ReadingOptions:
+def reading_options(own: list[Layout], typed: Typed) -> ReadingOptions:
     def checked(checks: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
         texts = {name: text for name in checks if isinstance(text := typed.get(name), str)}
         return {name: parsed(f"--{name.replace('_', '-')}", text, checks[name]) for name, text in texts.items()}
@@ -32,7 +31,7 @@ def reading_options(home: Home, typed: Typed) -> ReadingOptions:
             "scale": _scale,
         }
     ) | ({"adjusted": True} if typed.get("adjusted") else {})
-    own, name = home.own_layouts(), typed.get("layout")
+    name = typed.get("layout")
     return ReadingOptions(given, stated, own, _layout(name, own) if isinstance(name, str) else None)
 
 

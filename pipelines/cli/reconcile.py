@@ -19,7 +19,7 @@ def reconcile_command(home: Home, ticker: str, file: Path, typed: Typed, toleran
     if not 0 <= tolerance < math.inf:
         raise UsageError("--tolerance must be a number of basis points, 0 or more.")
     index = Index.named(home, ticker)
-    found = reconcile(index, file, reading_options(home, typed), tolerance)
+    found = reconcile(index, file, reading_options(home.own_layouts(), typed), tolerance)
     if as_json:
         say_json(_report(index, found))
     else:

@@ -11,6 +11,7 @@ from pathlib import Path
 from methodologies.errors import DataError
 from pipelines.home import Home
 from pipelines.index import Index
+from pipelines.reports.writing import write_factsheet
 from pipelines.runner import run_index
 
 _MOST_WORKERS = 4
@@ -39,7 +40,9 @@ def _prepare_worker() -> None:
     os.environ["DAGSTER_EMIT_PARTITION_SUBSET_IN_PLANNED_EVENTS"] = "1"
 
 
-def _run(home: Path, ticker: str) -> None:
-    outlook = run_index(Index.named(Home(home), ticker), None, direct=False, on_progress=lambda share: None)
+def _run(path: Path, ticker: str) -> None:
+    home = Home(path)
+    outlook = run_index(Index.named(home, ticker), None, direct=False, on_progress=lambda share: None)
     if outlook.stopped:
         raise DataError(str(outlook.stopped))
+    write_factsheet(home, ticker, home.reports)

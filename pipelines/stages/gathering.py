@@ -1,7 +1,7 @@
 """Asking the warehouse for what a family's rules need on some days."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from functools import partial
@@ -12,10 +12,10 @@ from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import CallSearch, Close, Request
 from methodologies.strikes import judged_search
-from pipelines.index import Index
+from pipelines.blueprint import Blueprint
 from pipelines.stages.rows import is_suspended
 from pipelines.stages.updates import Update
-from warehouse.database import Connection
+from warehouse.database import Connection, Warehouse
 from warehouse.ledger import Ledger
 from warehouse.marks.answers import answer
 from warehouse.marks.chains import listings
@@ -27,18 +27,27 @@ from warehouse.tables.results import FIXINGS, LEVELS
 LONGEST_CARRY = 10  # business days
 
 
+# The results, from a date on, of the indices that another reads.
+Upstream = Callable[[Connection, date], Indices]
+
+
 def gather(
-    index: Index, days: Sequence[BusinessDay], live: set[Contract], ledger: Ledger, upstream: Mapping[str, Update]
+    index: Blueprint,
+    warehouse: Warehouse,
+    days: Sequence[BusinessDay],
+    live: set[Contract],
+    ledger: Ledger,
+    upstream: Upstream,
 ) -> set[Mark]:
-    """`live` has the calls that earlier days found, and `upstream` the levels of the indices that it reads."""
-    family, definition, warehouse = index.family, index.definition, index.home.warehouse
+    """`live` has the calls that earlier days found."""
+    family, definition = index.family, index.definition
 
     requests = [(day.date, request) for day in days for request in family.requests(definition, day)]
     if not requests:
         return set()
     with warehouse.reading() as connection:
         first = index.calendar.before(min(each.on for _, each in requests), LONGEST_CARRY + 1)
-        marks = fetch(index, Reader(connection, ledger, _results(connection, upstream, first)), requests)
+        marks = fetch(index, Reader(connection, ledger, upstream(connection, first)), requests)
     if not index.holds_options:
         return marks
 
@@ -63,7 +72,7 @@ def gather(
         return marks | fetch(index, Reader(connection, ledger), requests)
 
 
-def fetch(index: Index, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
+def fetch(index: Blueprint, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
     """The marks for some requests, each with the index day that makes it."""
     derived = index.definition.derived
     sources = ((day, each) for day, request in requests for each in derived.requests(request))
@@ -77,7 +86,7 @@ def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
     return days
 
 
-def _carry(index: Index, day: date, close: Close) -> Carry:
+def _carry(index: Blueprint, day: date, close: Close) -> Carry:
     judgements = index.definition.judgements
     if not (close.carry or judgements.is_suspended(close.on)):
         return Carry(close.on, close.on, date.max)
@@ -94,7 +103,7 @@ def _carry(index: Index, day: date, close: Close) -> Carry:
     return Carry(due, index.calendar.before(due, LONGEST_CARRY), arrived, applies_splits)
 
 
-def _results(connection: Connection, upstream: Mapping[str, Update], first: date) -> Indices:
+def results_of(upstream: Mapping[str, Update], connection: Connection, first: date) -> Indices:
     """What an index does not publish, no other reads."""
     levels: list[Row] = []
     fixings: dict[tuple[str, datetime], float] = {}
@@ -106,7 +115,7 @@ def _results(connection: Connection, upstream: Mapping[str, Update], first: date
     return Indices({ticker: update.last_date or date.min for ticker, update in upstream.items()}, levels, fixings)
 
 
-def _searches(index: Index, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
+def _searches(index: Blueprint, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
     # The step names a missing input, and only if the day's level needs it.
     with suppress(Stop):
         for search in index.family.call_searches(index.definition, day, marks):

@@ -4,12 +4,13 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from methodologies.calendars import today
 from methodologies.marks import Mark
 from methodologies.options import Contract
 from pipelines.index import Index
-from pipelines.stages.gathering import by_day, gather
+from pipelines.stages.gathering import by_day, gather, results_of
 from pipelines.stages.updates import Update, compare, first_day_after
 from warehouse import inventory, results
 from warehouse.ledger import read_ledger
@@ -39,7 +40,7 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
                 live = results.live_candidates(connection, index.ticker, start)
 
     days = index.calendar.days(max(start, index.rules.base_date), end)
-    rows = list(_rows(gather(index, days, live, ledger, upstream)))
+    rows = list(_rows(gather(index, index.home.warehouse, days, live, ledger, partial(results_of, upstream))))
     update = compare(index, stored, ledger.newest, start, days[-1].date if days else None, {MARKS: rows})
     if not (update.new and upstream):
         return update

@@ -7,25 +7,31 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from methodologies.attribution import balanced
 from methodologies.family import Family, IndexDay
 from methodologies.formatting import rounded
 from methodologies.options import Contract, instrument_fields
 from methodologies.worksheet import Entry, FixingValue, Holding, Sampling, Trade
 from warehouse.tables.model import Row
-from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
+from warehouse.tables.results import ATTRIBUTION, FIXINGS, HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
 
 _FROM_THE_MARK = ("instrument", "field", "observed", "load_id", "line", *Sampling._fields)
 
 
 def result_rows(family: Family[Any, Any], days: Iterable[IndexDay]) -> dict[ResultTable, list[Row]]:
-    rows: dict[ResultTable, list[Row]] = {LEVELS: [], ROLLS: [], HOLDINGS: [], FIXINGS: [], TERMS: []}
+    rows: dict[ResultTable, list[Row]] = {LEVELS: [], ROLLS: [], HOLDINGS: [], ATTRIBUTION: [], FIXINGS: [], TERMS: []}
     for day in days:
         rows[LEVELS].append(_level(family, day))
         rows[ROLLS] += _numbered(day, map(_trade, day.sheet.trades))
         rows[HOLDINGS] += _numbered(day, map(_holding, day.sheet.holdings))
+        rows[ATTRIBUTION] += _numbered(day, _gains(day))
         rows[FIXINGS] += _numbered(day, map(_fixing, day.sheet.fixings))
         rows[TERMS] += _numbered(day, map(_term, day.sheet.entries))
     return rows
+
+
+def flag_codes(day: IndexDay) -> str:
+    return ";".join(sorted({flag.code for flag in day.sheet.flags})) if day.sheet.flags else ""
 
 
 def is_suspended(level: Row) -> bool:
@@ -54,7 +60,7 @@ def _level(family: Family[Any, Any], day: IndexDay) -> Row:
     return {
         "date": day.date,
         "level": day.state.level,
-        "flags": ";".join(sorted({flag.code for flag in day.sheet.flags})),
+        "flags": flag_codes(day),
         "flag_details": json.dumps([flag._asdict() for flag in day.sheet.flags]),
         "state": state_as_json(family, day.state),
     }
@@ -75,6 +81,13 @@ def _trade(trade: Trade) -> Row:
 
 def _holding(holding: Holding) -> Row:
     return {**_position(*holding), "value": holding.units * holding.price}
+
+
+def _gains(day: IndexDay) -> Iterator[Row]:
+    if day.previous:
+        start = day.previous.level
+        for gain in balanced(day.sheet.gains, start, day.state.level):
+            yield {**gain._asdict(), "contribution": gain.points / start if start > 0 else None}
 
 
 def _fixing(fixing: FixingValue) -> Row:

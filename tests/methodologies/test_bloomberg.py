@@ -167,3 +167,8 @@ def test_a_split_on_a_closure_stops_the_index(user):
     user.judge("closure", "XNYS", "2024-03-07")
     said = user("run", "HAND", "--direct", "--to", "2024-03-08")
     assert "split of 2 is dated 2024-03-07, which is not a business day" in said.err
+
+
+def test_a_split_that_the_prices_do_not_show_is_warned_of(user):
+    said = run(user, actions=DIVIDEND + "2024-03-07,LONG,split,2\n")
+    assert "LONG moves from 50 to 54 on a split of 2. If its prices are adjusted" in said.err

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.methodologies import test_bloomberg, test_cboe, test_sp
-from tests.support.formulas import check_printed_formulas
+from tests.support.formulas import check_attribution, check_printed_formulas
 from tests.support.hand_market import COVERED_CALL, DAYS, QUOTES, SERIES, without
 from tests.support.versa import BASKET, TARGET, day, define, series
 
@@ -13,6 +13,7 @@ def after(user, *declarations, to):
         user.judge("disrupt", "HAND", *each.split())
     user.ok("run", "HAND", "--direct", "--to", to)
     assert check_printed_formulas(user)
+    check_attribution(user)
     user.ok("verify")
     return user.levels()
 

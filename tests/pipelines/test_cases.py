@@ -1,7 +1,8 @@
 import pytest
 
+import rollbook
 from tests.support.cases import levels, real, simulated
-from tests.support.formulas import check_printed_formulas
+from tests.support.formulas import check_attribution, check_printed_formulas
 from tests.support.user import REPOSITORY
 
 SIMULATED = sorted(path.parent.name for path in (REPOSITORY / "tests" / "cases").glob("*/case.json"))
@@ -38,3 +39,17 @@ def check(user, case, tickers=None):
         JOIN (SELECT ticker, date, sum(value) AS held FROM holdings GROUP BY ALL) USING (ticker, date)
     """
     assert user.sql(unexplained)[0][0] < 1e-9
+    check_attribution(user)
+    for ticker in expected:
+        check_back_test(user, ticker, case.spec)
+
+
+def check_back_test(user, ticker, spec):
+    """To the last bit, and with the same flags and stop."""
+    home, has_stopped = rollbook.Home(user.home.path), False
+    try:
+        result = home.calculate(ticker, to=spec["to"])
+    except rollbook.Stopped as stop:
+        result, has_stopped = stop.result, f"{ticker} stopped on {spec['stops'][ticker]}" in str(stop)
+    assert has_stopped == (ticker in spec["stops"])
+    assert result.levels.equals(home.levels(ticker))

@@ -1,4 +1,5 @@
 import json
+import re
 from collections import defaultdict
 from itertools import pairwise
 
@@ -8,7 +9,7 @@ import pytest
 from pipelines.demo.market import Market
 from pipelines.home import shipped_catalog
 from tests.support.hand_market import DEFINITION, SERIES
-from tests.support.user import User
+from tests.support.user import REPOSITORY, User
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +43,23 @@ def test_everything_says_that_it_is_simulated(demo):
     ):
         assert "SIMULATED" in each.text
     assert json.loads(user.ok("explain", *day, "--json").out)["simulated"] is True
+
+
+def test_the_overview_links_to_a_simulated_sheet_for_every_index(demo):
+    reports = demo[0].home.reports
+    links = re.findall(r'href="(\w+\.html)"', (reports / "index.html").read_text())
+    assert sorted(links) == sorted(f"{ticker}.html" for ticker in shipped_catalog().definitions)
+    assert all("<strong>SIMULATED" in (reports / name).read_text() for name in ("index.html", *links))
+
+
+@pytest.mark.parametrize("page", ["reports.md", "python.md"])
+def test_the_commands_in_the_docs_run(demo, page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^rollbook (.* --out (.*))$", (REPOSITORY / "docs" / page).read_text(), re.MULTILINE)
+    assert commands
+    for command, out in commands:
+        demo[0].ok(*command.split())
+        assert "SIMULATED" in (tmp_path / out).read_text()
 
 
 def test_the_suggested_replay_ends_on_the_published_level(demo):

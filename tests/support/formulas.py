@@ -33,3 +33,17 @@ def check_printed_formulas(user):
                 checked += 1
             values[symbol] = value
     return checked
+
+
+def check_attribution(user):
+    """Each family names the parts by itself, so none is left as a remainder."""
+    faults = """
+        FROM (SELECT ticker, date, lag(level) OVER (PARTITION BY ticker ORDER BY date) AS start, level FROM levels)
+        LEFT JOIN (
+            SELECT ticker, date, fsum(points) AS points, fsum(contribution) AS total, list(part) AS parts
+            FROM attribution GROUP BY ALL
+        ) USING (ticker, date)
+        WHERE abs(level - start - coalesce(points, 0)) > 1e-15 * greatest(level, start)
+           OR (start > 0 AND abs(level / start - 1 - total) > 1e-15) OR list_contains(parts, 'unexplained')
+    """
+    assert user.sql(faults) == []

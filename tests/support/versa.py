@@ -3,7 +3,7 @@
 import yaml
 
 from methodologies.calendars import calendar, iso_date
-from tests.support.formulas import check_printed_formulas
+from tests.support.formulas import check_attribution, check_printed_formulas
 
 # A Thursday, so that the third day of an index follows a weekend.
 BASE = "2024-03-07"
@@ -42,6 +42,7 @@ def calculated(user, *options):
     """The levels, after holding each day's printed formulas to their word."""
     user.ok("run", "HAND", "--direct", *options)
     assert check_printed_formulas(user)
+    check_attribution(user)
     return user.levels()
 
 

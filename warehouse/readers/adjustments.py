@@ -1,4 +1,4 @@
-"""Prices that a vendor has adjusted for the corporate actions that stand beside them in one file."""
+"""Values that a vendor has rescaled: strikes in thousandths, and prices adjusted for corporate actions."""
 
 from math import log
 
@@ -8,12 +8,23 @@ from warehouse.readers.files import Refusal
 from warehouse.readers.parsing import literal
 
 
+def check_strikes_were_scaled(scratch: Connection, table: str, factor: float) -> None:
+    """Most listed strikes are whole quarters. Those that someone had already converted come out as fractions."""
+    if query(scratch, f"SELECT 1 FROM unique_{table} HAVING avg(CAST(strike % 0.25 <> 0 AS INTEGER)) > 0.5"):
+        raise Refusal(
+            f"this layout's strikes are multiplied by {plain(factor)}, which gives unlikely ones here. "
+            f"Give --scale strike=1 or --scale strike={plain(factor)}."
+        )
+
+
 def check_not_adjusted_for_dividends(scratch: Connection) -> None:
     """Traded prices are whole cents or halves. Those before a dividend that was taken out of them are not."""
     (found,) = query(
         scratch,
         """
-        SELECT avg(CAST(abs(close * 200 - round(close * 200)) > 0.02 AS INTEGER)) AS off_the_grid FROM unique_series
+        SELECT avg(CAST(abs(close * 200 - round(close * 200)) > 0.02 + close / 40000 AS INTEGER))
+               AS off_the_grid
+        FROM unique_series
         WHERE date < (SELECT max(date) FROM unique_corporate_actions WHERE kind = 'dividend')
         """,
     )

@@ -53,8 +53,22 @@ class Checker:
             )
             if query(self.scratch, "SELECT 1 FROM repeated LIMIT 1"):
                 return self._resolve(conflicts)
+        else:
+            self._check_order_of_ties()
         self.scratch.execute(f"CREATE VIEW unique_{name} AS SELECT * FROM {self.kept}")
         return []
+
+    def _check_order_of_ties(self) -> None:
+        """Of ticks with one timestamp the later line is the later tick, which a file sorted newest first belies."""
+        ends = f"SELECT 1 FROM {self.kept} HAVING arg_min(time, line) = max(time) AND arg_max(time, line) < max(time)"
+        values = f"({quoted(self.table.names)})"
+        groups = f"GROUP BY {quoted(self.table.key)} HAVING count(DISTINCT {values}) > 1"
+        ties = f"SELECT min(line) AS line FROM {self.kept} {groups}"
+        if query(self.scratch, ends) and (tie := query(self.scratch, f"{ties} ORDER BY 1 LIMIT 1")):
+            raise Refusal(
+                f"it starts with its newest tick, and others share the time of {self.cells.place(tie[0]['line'])}, so "
+                "nothing tells which of them came last. Sort it oldest first."
+            )
 
     def _resolve(self, conflicts: Conflicts | None) -> list[str]:
         name, key = self.table.name, quoted(self.table.key)

@@ -12,7 +12,7 @@ from warehouse.readers.layouts import DateOrder
 
 # A date and a clock time, in capitals. DuckDB runs it too. OptionsDX files saved again can lack the space.
 STAMP = (
-    r"(.*?)[T ,_]*(?:AT )?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)? ?([AP]M)? ?"
+    r"(.*?)[T ,_]*(?:AT |@ ?)?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)? ?([AP]M)? ?"
     r"(Z|UTC|GMT|E[SD]?T|(?:UTC|GMT)?[+-](?:0?\d|1[0-4])(?::?[0-5]\d)?)?"
 )
 # Seconds, milliseconds, microseconds or nanoseconds since 1970, from 1973 on.
@@ -118,8 +118,11 @@ def date_order(texts: Mapping[str, Mapping[DateOrder, date]], preferred: Collect
     best = [order for order in ORDERS if len(fits[order]) == most]
     best = [order for order in best if order in preferred] or best
     # With two-digit years, 05/03/24 could always be 2005-03-24. That reading counts only if it keeps the dates closer.
-    if len(best) > 1 and "ymd" in best and most and _span(fits["ymd"]) >= _span(fits[best[0]]):
-        best.remove("ymd")
+    if len(best) > 1 and "ymd" in best and most:
+        wider = _span(fits["ymd"]) - _span(fits[best[0]])
+        # With dashes the year often comes first, so a tie settles nothing.
+        if wider.days > 0 or not (wider or any(re.match(r"\d\d-\d\d-\d\d\b", text) for text in texts)):
+            best.remove("ymd")
     for text, each in texts.items():
         if len(meanings := sorted({each[order] for order in best if order in each})) > 1:
             raise Refusal(
@@ -127,6 +130,18 @@ def date_order(texts: Mapping[str, Mapping[DateOrder, date]], preferred: Collect
                 f"Give --date-order {' or '.join(best)}."
             )
     return best[0]
+
+
+def check_not_half_converted(texts: Mapping[str, Mapping[DateOrder, date]]) -> None:
+    """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
+    typed = [each["ymd"] for text, each in texts.items() if each and re.match(r"\d{4}-|\d{5}$", text)]
+    left = {text: each for text, each in texts.items() if each and re.match(r"\d\d?[./-]\d\d?[./-]", text)}
+    is_swappable = all(day.day <= 12 for day in typed) and any(day.day != day.month for day in typed)
+    if is_swappable and left and not any({"mdy", "dmy"} <= each.keys() for each in left.values()):
+        raise Refusal(
+            f"a spreadsheet seems to have swapped day and month in dates such as {typed[0]}, and left those such as "
+            f"{next(iter(left))!r} as text. Load the download as it came."
+        )
 
 
 def _span(days: list[date]) -> timedelta:
@@ -144,7 +159,7 @@ def _existing(year: str, month: str, day: str, years_ahead: int) -> date | None:
     if len(year) == 2:
         number += 2000 if 2000 + number <= today().year + years_ahead else 1900
     try:
-        return date(number, int(month), int(day))
+        return date(number, int(month), int(day)) if 1000 <= number < 9000 else None
     except ValueError:
         return None
 

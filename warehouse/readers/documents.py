@@ -12,6 +12,7 @@ from typing import Any
 
 from warehouse.readers import files
 from warehouse.readers.files import Refusal, check_size, first_bytes
+from warehouse.readers.numbers import may_have_thousands_point
 
 Sheets = list[tuple[str, Path]]
 
@@ -67,15 +68,17 @@ def is_json(path: Path) -> bool:
 
 
 def json_table(path: Path, folder: Path) -> Path:
-    """Its longest list of records, under the document's plain values as title lines."""
+    """Its longest list of records and any others like it, under the document's plain values as title lines."""
     check_size(path.stat().st_size, files.MAX_DOCUMENT_BYTES, "the JSON document")
     try:
-        document = json.loads(path.read_bytes(), parse_float=str)
-        records = max(_record_lists(document), key=len, default=None)
+        document = json.loads(path.read_bytes(), parse_float=_unmistakable)
+        lists = list(_record_lists(document))
     except (ValueError, RecursionError) as error:
         raise Refusal(f"the JSON is damaged or incomplete ({error}). Fetch the file again.") from None
-    if records is None:
+    if not lists:
         raise Refusal("the JSON holds no list of records.")
+    longest = max(lists, key=len)
+    records = [record for each in lists if each[0].keys() == longest[0].keys() for record in each]
     names = list({name: None for record in records for name in record})
     plain = (
         {key: value for key, value in document.items() if isinstance(value, str)} if isinstance(document, dict) else {}
@@ -122,8 +125,13 @@ def _text(value: object, number_format: str | None = None) -> str:
         # A cell that shows 5.33% holds 0.0533.
         if "%" in re.sub(r'"[^"]*"|\\.', "", number_format or ""):
             return f"{value * 100:.15g}%"
-        return repr(value).removesuffix(".0")
+        return _unmistakable(repr(value).removesuffix(".0"))
     return " ".join(str(value).split())
+
+
+def _unmistakable(number: str) -> str:
+    """A typed 4.312 must not pass for 4312."""
+    return number + "0" * may_have_thousands_point(number)
 
 
 def _unreadable(error: Exception) -> Refusal:

@@ -9,6 +9,7 @@ from methodologies.calendars import calendar
 from warehouse.database import Connection, query
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Layout
+from warehouse.readers.parsing import literal
 from warehouse.readers.plans import Plan
 from warehouse.tables.raw import CORPORATE_ACTIONS, OPTION_QUOTES, OPTION_TICKS, SERIES, RawTable
 
@@ -16,6 +17,8 @@ HOLIDAY = "dated on a day when the exchange was closed, so at best a copy of the
 
 # Rows with this reason say nothing, so leaving them out needs no note.
 _SILENT = ""
+# A series that is always above this, but for its zeros, is a level.
+_NO_RATE = 20
 
 
 class Habits:
@@ -115,12 +118,26 @@ class Habits:
         has_range = any("high" in part.fields for part in self.parts.values())
         if has_range if self.layout.zero_is_missing is None else self.layout.zero_is_missing:
             self.skips["with a level of 0"] = "close = 0"
+        elif self.layout.zero_is_missing is None:
+            levels = f"SELECT symbol FROM {self.source} WHERE close <> 0 GROUP BY ALL HAVING min(close) >= {_NO_RATE}"
+            if symbols := ", ".join(literal(row["symbol"] or "") for row in query(self.scratch, levels)):
+                self.skips["with a level of 0"] = f"close = 0 AND symbol IN ({symbols})"
+        if has_range and self.layout.table is None:
+            self._check_is_daily()
         unusable = "close > 0 AND (high = 0 OR low = 0 OR high < low)"
         self.changes["highs and lows left blank, being 0 or the wrong way round"] = (
             unusable,
             {"high": "NULL", "low": "NULL"},
         )
         self.changes["opens of 0 left blank"] = ("close > 0 AND open = 0", {"open": "NULL"})
+
+    def _check_is_daily(self) -> None:
+        starts = "max(dayofweek(date)) = min(dayofweek(date)) AND max(dayofweek(date)) <= 1 OR max(day(date)) = 1"
+        if query(self.scratch, f"SELECT 1 FROM {self.source} HAVING count(DISTINCT date) >= 3 AND ({starts})"):
+            raise Refusal(
+                "its rows look like weekly or monthly bars, dated at their start. Download daily ones; or if these "
+                "are, say `table: series` in a mapping file."
+            )
 
     def _of_options(self) -> None:
         has_settle = " OR settle > 0" * (self.table is OPTION_QUOTES)

@@ -19,7 +19,8 @@ Rows = list[list[str]]
 
 _DATES = {*SYNONYMS["date"], *SYNONYMS["time"]}
 _KEYS = {*_DATES, *SYNONYMS["expiry"], *SYNONYMS["strike"], "contractsymbol", "optionsymbol"}
-_SECURITY = re.compile(r"\S.* (index|equity|curncy|comdty)", re.IGNORECASE)
+_SECURITY = re.compile(r"\S.* (index|equity|curncy|comdty|govt|corp|mtge|muni|pfd|m-mkt)", re.IGNORECASE)
+_PREFIXED = re.compile(r"(?!ADJ|PX|PREV|BID|ASK)([A-Z][A-Z0-9]*)[ ._]((?i:open|high|low|close))")
 _TOTALS = re.compile(r"(grand |sub)?totals?\b|sum$|average$|mean$", re.IGNORECASE)
 _NUMBER = re.compile(r"\W*\d[\d.,\s]*\W*")
 
@@ -56,10 +57,12 @@ class Header:
             return True
         if any(map(is_occ_symbol, filled)) or (looks_like_a_date(filled[0]) and not filled[0].isdigit()):
             return False
-        if any(_TOTALS.match(cell) for cell in filled):
-            return True
         dates = [row[at] for at, name in enumerate(self.names) if name in _DATES and at < len(row)]
         if any(cell[:1].isdigit() and " " not in cell[:4] for cell in dates) or any(map(looks_like_a_date, dates)):
+            return False
+        if any(_TOTALS.match(cell) for cell in filled):
+            return True
+        if any(re.search(r"\d", cell) for cell in dates) and any(map(_NUMBER.fullmatch, filled)):
             return False
         is_prose = (
             len(filled) < len(self.cells)
@@ -72,16 +75,15 @@ class Header:
 def find_header(tables: Mapping[str, Rows], layouts: Sequence[Layout], title_lines: int = TITLE_LINES) -> Header:
     """`tables` has the file's first lines as each delimiter splits them. The earlier of two layouts wins."""
     headerless = next((layout for layout in layouts if layout.header), None)
-    candidates = [
-        each
-        for delimiter, rows in tables.items()
-        for each in (
-            _named_by(headerless, delimiter, rows) if headerless else _candidates(delimiter, rows, layouts, title_lines)
-        )
-    ]
+    if headerless:
+        candidates = [each for delimiter, rows in tables.items() for each in _named_by(headerless, delimiter, rows)]
+    else:
+        candidates = [
+            each for delimiter, rows in tables.items() for each in _candidates(delimiter, rows, layouts, title_lines)
+        ] or [each for delimiter, rows in tables.items() for each in _bars(delimiter, rows)]
     if not candidates:
         raise _no_table()
-    return _with_symbols(max(candidates, key=_merit))
+    return _with_symbols(_with_prefixes(max(candidates, key=_merit)))
 
 
 def _candidates(delimiter: str, rows: Rows, layouts: Sequence[Layout], title_lines: int) -> Iterator[Header]:
@@ -103,10 +105,31 @@ def _named_by(layout: Layout, delimiter: str, rows: Rows) -> Iterator[Header]:
         yield Header(layout.header, delimiter, 0, [], rows, layout)
 
 
+def _bars(delimiter: str, rows: Rows) -> Iterator[Header]:
+    """With no header, the values must show the usual order: time, open, high, low, close and perhaps volume."""
+    filled = [row for row in rows if any(row)]
+    try:
+        prices = [list(map(float, row[1:5])) for row in filled]
+    except ValueError:
+        return
+    if {len(row) for row in filled} in ({5}, {6}) and all(looks_like_a_date(row[0]) for row in filled):
+        is_ordered = all(max(each) == each[1] and min(each) == each[2] for each in prices)
+        if is_ordered and any(each[1] > each[2] for each in prices):
+            layout = Layout(name="bars", title="bars with no header: time, open, high, low, close")
+            yield Header(
+                ["Date", "Open", "High", "Low", "Close", "Volume"][: len(filled[0])], delimiter, 0, [], rows, layout
+            )
+
+
 def _stacked(delimiter: str, rows: Rows, number: int) -> Header | None:
     """pandas writes a row of fields and a row of tickers, in either order, and then the name of the dates."""
     levels = {plain_name(row[0]): row for row in rows[number : number + 2] if row}
-    if levels.keys() != {"price", "ticker"} or len(rows) < number + 3:
+    if len(rows) < number + 3:
+        return None
+    if levels.keys() == {""} and rows[number + 2][:1] == ["Date"] and not any(rows[number + 2][1:]):
+        by_fields = sorted(rows[number : number + 2], key=lambda row: "close" not in map(plain_name, row))
+        levels = dict(zip(("price", "ticker"), by_fields, strict=True))
+    if levels.keys() != {"price", "ticker"}:
         return None
     cells, symbols = ["Date", *levels["price"][1:]], dict(enumerate(levels["ticker"][1:], 1))
     last = number + 2 + (not any(rows[number + 2][1:]))
@@ -114,16 +137,22 @@ def _stacked(delimiter: str, rows: Rows, number: int) -> Header | None:
 
 
 def _with_a_date_column(header: Header) -> Header:
-    """pandas leaves an index without a name."""
-    first = next(iter(header.column(0)), "")
-    if (
-        header.names[0] in ("", "unnamed0")
-        and not _DATES.intersection(header.names)
-        and looks_like_a_date(first)
-        and not first.isdigit()
-    ):
-        return replace(header, cells=["Date", *header.cells[1:]])
-    return header
+    """pandas leaves an index without a name, and Bloomberg a later security's own dates."""
+    cells = list(header.cells)
+    for at, name in enumerate(header.names):
+        if name in ("", "unnamed0") and (at or not _DATES.intersection(header.names)):
+            first = next(iter(header.column(at)), "")
+            cells[at] = "Date" if looks_like_a_date(first) and not first.isdigit() else cells[at]
+    return replace(header, cells=cells)
+
+
+def _with_prefixes(header: Header) -> Header:
+    """As in `VIX Open, VIX Close`."""
+    found = {at: each for at, cell in enumerate(header.cells) if (each := _PREFIXED.fullmatch(cell))}
+    if len(found) < 2 or header.symbols or header.layout or {*SYNONYMS["close"], "strike"} & set(header.names):
+        return header
+    cells = [found[at][2] if at in found else cell for at, cell in enumerate(header.cells)]
+    return replace(header, cells=cells, symbols={at: each[1] for at, each in found.items()})
 
 
 def _has_dates(header: Header) -> bool:

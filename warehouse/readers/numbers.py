@@ -1,6 +1,8 @@
 """Numbers as people write them. Which mark is the decimal one is settled for a whole file."""
 
+import re
 from collections.abc import Sequence
+from typing import Literal
 
 from warehouse.database import Connection, query
 from warehouse.readers.files import Refusal
@@ -10,6 +12,24 @@ from warehouse.readers.vocabulary import MISSING
 _SPACES = r" \x{00a0}\x{202f}\x{2009}\x27\x{2019}"
 _UNITS = r"US\$|USD|EUR|GBP|JPY|CHF|[$€£¥%]"
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (r"\.", ","), "comma": (",", r"\.")}
+
+
+# What the rest of a file says of numbers such as 22.987.
+Hint = Literal["comma", "doubt"] | None
+
+
+def may_have_thousands_point(text: str) -> bool:
+    return re.fullmatch(r"\W*[1-9]\d{0,2}\.\d{3}\W*", text) is not None
+
+
+def hint_of(numbers: Sequence[str], cells: Sequence[str], delimiter: str) -> Hint:
+    """From the first rows: the numbers to be stored, and all the cells."""
+    pointed = [text for text in numbers if re.search(r"\d\.\d", text)]
+    if not (pointed and all(map(may_have_thousands_point, pointed))):
+        return None
+    if any(re.fullmatch(r"\W*[\d.]+,\d\d?[%KMB]?", cell) for cell in cells):
+        return "comma"
+    return "doubt" if delimiter == ";" or any(re.match(r"\d\d?\.\d\d?\.\d\d", cell) for cell in cells) else None
 
 
 def _grouped(mark: DecimalMark) -> str:
@@ -28,7 +48,8 @@ MACROS = rf"""
         WHEN isfinite(TRY_CAST(cell AS DOUBLE)) AND NOT contains(cell, '_') AND NOT prefix(cell, '+-')
         THEN TRY_CAST(cell AS DOUBLE)
     END;
-    CREATE MACRO is_marked_blank(cell) AS upper(cell) IN ({", ".join(f"'{each}'" for each in MISSING)});
+    CREATE MACRO is_marked_blank(cell) AS
+        prefix(upper(cell), '#N/A') OR upper(cell) IN ({", ".join(f"'{each}'" for each in MISSING)});
     -- Without its unit, with its sign in front, and without spaces or apostrophes between thousands.
     CREATE MACRO unitless(cell) AS regexp_replace(regexp_replace(regexp_replace(
         translate(cell, '−–０１２３４５６７８９．', '--0123456789.'),
@@ -59,10 +80,10 @@ def number(cell: str, mark: DecimalMark) -> str:
     return f"comma_number(bare({cell}))"
 
 
-def decimal_mark(scratch: Connection, table: str, columns: Sequence[str]) -> DecimalMark:
-    """From the cells that can be read in one way only. A file with no comma in its numbers has points."""
+def decimal_mark(scratch: Connection, table: str, columns: Sequence[str], hint: Hint) -> DecimalMark:
+    """From the cells that can be read in one way only. With no comma in its numbers and no hint, a file has points."""
     with_comma = " OR ".join(f"contains({each}, ',')" for each in columns) or "false"
-    if not query(scratch, f"SELECT 1 FROM {table} WHERE {with_comma} LIMIT 1"):
+    if not (hint or query(scratch, f"SELECT 1 FROM {table} WHERE {with_comma} LIMIT 1")):
         return "point"
     cells = " UNION ALL ".join(f"SELECT DISTINCT '{each}' AS name, {each} AS text FROM {table}" for each in columns)
     counts = query(
@@ -80,7 +101,9 @@ def decimal_mark(scratch: Connection, table: str, columns: Sequence[str]) -> Dec
         """,
     )
     points, commas = (sum(column[mark] for column in counts) for mark in _MARKS)
-    mark: DecimalMark = "comma" if commas > points else "point"
+    if hint == "comma" and not points:
+        return "comma"
+    mark: DecimalMark = "comma" if commas > points or (hint and not points) else "point"
     has_thousands = any(column["has_both"] for column in counts)
     for column in counts:
         # 1,234 among values like 1.25 is more likely a slip than a thousand.

@@ -117,14 +117,23 @@ class Parser:
         """Gives the number of the file's rows."""
         self.scratch.execute(_MACROS + numbers.MACROS + occ.MACRO)
         (first, *others) = self.plan.parts
-        if not others and "clock" not in first.fields and self.layout.decimal != "comma" and self._is_plain(first):
+        header = self.cells.header
+        # Parquet's numbers are typed, so a decimal mark stated for other files of the call is not theirs.
+        stated = self.layout.decimal if header.delimiter else None
+        sample = [cell for name in self._columns(Type.NUMBER) for cell in header.column(int(name[1:]))]
+        hint = (
+            None
+            if stated
+            else numbers.hint_of(sample, [cell for row in header.sample for cell in row], header.delimiter)
+        )
+        if not (others or hint or "clock" in first.fields or stated == "comma") and self._is_plain(first):
             return self._count("plain")
 
         self.scratch.execute(f"DROP TABLE IF EXISTS plain; CREATE TABLE kept AS {self._tidied('cells')}")
         self.scratch.execute(f"CREATE VIEW texts AS SELECT *, rowid + {self.cells.first_line} AS line FROM kept")
         self.scratch.execute(_TOLERANT_MACROS)
         self._learn_dates()
-        self.mark = self.layout.decimal or numbers.decimal_mark(self.scratch, "texts", self._columns(Type.NUMBER))
+        self.mark = stated or numbers.decimal_mark(self.scratch, "texts", self._columns(Type.NUMBER), hint)
         self.notes += ["numbers read with a decimal comma"] * (self.mark == "comma")
         for table in dict.fromkeys(part.table for part in self.plan.parts):
             parts = (self._typed(number, "texts") for number, part in enumerate(self.plan.parts) if part.table is table)
@@ -174,8 +183,9 @@ class Parser:
         if table.is_ticks:
             final["date"] = f"CAST(timezone('{NEW_YORK.key}', v_time) AS DATE)"
 
-        key = next((at for at in part.fields.values() if isinstance(at, int)), 0)
-        is_header = "false" if is_plain else f"coalesce(c{key} = {literal(self.cells.header.cells[key])}, false)"
+        # Another table's header has other names somewhere, and refuses the file.
+        same = " AND ".join(f"c{at} = {literal(self.cells.header.cells[at])}" for at in self.positions)
+        is_header = "false" if is_plain or not same else f"coalesce({same}, false)"
         return f"""
             SELECT {", ".join(f'{sql} AS "{name}"' for name, sql in final.items())},
                    {"NULL::BIGINT AS line" if is_plain else "line"}, {number}::SMALLINT AS part,
@@ -189,6 +199,12 @@ class Parser:
     def _text(self, part: Part, name: str) -> str:
         source = part.fields[name]
         text = f"c{source}" if isinstance(source, int) else literal(source)
+        if (
+            name == "contract"
+            and isinstance(source, int)
+            and any(map(occ.is_old_cboe, self.cells.header.column(source)))
+        ):
+            return occ.from_old_cboe(text)
         if name == "time" and "clock" in part.fields:
             as_text = "millisecond_text" if self.layout.clock_in_milliseconds else "clock_text"
             return f"{text} || ' ' || {as_text}({self._text(part, 'clock')})"
@@ -254,6 +270,7 @@ class Parser:
             ).fetchall():
                 if text:
                     found[name, text] = self._readings(name, text)
+        dates.check_not_half_converted({text: each for (name, text), each in found.items() if name != "expiry"})
         order = self.layout.date_order or dates.date_order(
             {text: each for (_, text), each in found.items() if each}, self._orders_of_symbols()
         )

@@ -1,5 +1,6 @@
 """From a header to a plan: which table each column feeds, and as which field."""
 
+import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ _IN_A_CONTRACT = ("root", "expiry", "strike", "right")
 _BAR: tuple[Field, ...] = ("close", "open", "high", "low")
 _ACTIONS: tuple[Field, ...] = ("dividend", "split")
 _MOST_DAYS = 40_000
+_CLOSE = datetime.time(16)
 
 
 @dataclass(frozen=True)
@@ -149,10 +151,12 @@ class Planner:
             value = bar.get("close") if value is None else value
             self._add(SERIES_TICKS, key | ({} if value is None else {"value": value}))
             return
+        ex_dates = [at for at in columns if self.header.names[at] in ("exdate", "exdividenddate")]
         if bar or not actions:
             self._add(SERIES, key | bar)
         for kind, at in () if self.layout.adjusted else actions.items():
-            self._add(CORPORATE_ACTIONS, key | {"kind": kind, "value": at}, is_sparse=True)
+            when: Fields = {"date": ex_dates[0]} if ex_dates and "date" not in self.layout.columns else {}
+            self._add(CORPORATE_ACTIONS, key | when | {"kind": kind, "value": at}, is_sparse=True)
 
     def _wide(self) -> None:
         """A column for each series, named by its header."""
@@ -199,7 +203,7 @@ class Planner:
             time, clock = None, time
         if self.layout.table == daily.name and date is not None:
             return {"date": date}
-        if isinstance(clock, int) and any(re.search("[1-9]", cell) for cell in self.header.column(clock)):
+        if isinstance(clock, int) and not (date is not None and self._is_daily_clock(clock)):
             return {"time": self._supplied("date") if date is None else date, "clock": clock}
         if (
             isinstance(time, int)
@@ -212,6 +216,13 @@ class Planner:
         if isinstance(column, int):
             return self._stamped(column, daily, ticks)
         return {} if column is None else {"date": column}
+
+    def _is_daily_clock(self, at: int) -> bool:
+        """Midnight throughout, or on bars the close throughout."""
+        if not any(re.search("[1-9]", cell) for cell in self.header.column(at)):
+            return True
+        is_bars = "open" in self.header.names and self.layout.table is None
+        return is_bars and [stamp(each).clock for each in self.distinct(at, 2)] == [_CLOSE]
 
     def _stamped(self, at: int, daily: RawTable, ticks: RawTable) -> Fields:
         """Rows are daily if no day has two times, and each time is midnight or the close."""

@@ -11,14 +11,18 @@ from warehouse.readers.dates import readings, stamp
 from warehouse.readers.files import Refusal
 
 _OPEN = time(9, 30)
+_WESTERN_ZONES = {"C": "America/Chicago", "M": "America/Denver", "P": "America/Los_Angeles"}
 
 
 def session_in_title(titles: Sequence[Sequence[str]], pattern: str, zone: str | None) -> tuple[date, str] | None:
     """The last session that had closed when the quotes were taken, and the text that says when that was."""
-    for cell in (cell for row in titles for cell in row):
+    for cell in (" ".join(cell.split()) for row in titles for cell in row):
         if not (found := re.search(pattern, cell, re.IGNORECASE)):
             continue
-        text, clock, own_zone = stamp(found[1])
+        written = found[1]
+        if western := re.search(r" ([CMP])[SD]?T$", written):
+            written, zone = written[: western.start()], _WESTERN_ZONES[western[1]]
+        text, clock, own_zone = stamp(written)
         days = set(readings(text).values())
         if len(days) != 1:
             raise Refusal(f"the time in its title, {found[1]!r}, cannot be read. Give --date.")
@@ -37,12 +41,13 @@ def session_in_title(titles: Sequence[Sequence[str]], pattern: str, zone: str | 
 
 def session_in_path(path: PurePath, expiries: set[date], last_trade: date | None) -> date | None:
     """A chain's file is often named after its expiry, so such a date counts only if a trade of that day confirms it."""
-    for day in _dates_in(path):
-        if last_trade and last_trade > day:
-            raise Refusal(f"its path says {day}, but it has a trade of {last_trade}. Give --date.")
-        if expiries != {day} or last_trade == day:
-            return day
-    return None
+    found = set(_dates_in(path))
+    days = sorted(found - expiries if len(expiries) == 1 else found) or [day for day in found if day == last_trade]
+    if len(days) > 1:
+        raise Refusal(f"its path says both {days[0]} and {days[1]}. Give --date.")
+    if days and last_trade and last_trade > days[0]:
+        raise Refusal(f"its path says {days[0]}, but it has a trade of {last_trade}. Give --date.")
+    return days[0] if days else None
 
 
 def _dates_in(path: PurePath) -> Iterator[date]:

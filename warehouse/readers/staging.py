@@ -8,6 +8,7 @@ from typing import Any
 
 import duckdb
 
+from methodologies.formatting import plain
 from warehouse.database import Connection, query, scratch_database
 from warehouse.readers import adjustments, dates, sessions
 from warehouse.readers.cells import Cells, open_cells
@@ -86,6 +87,11 @@ class _Staging:
             checker.validate(lambda share: on_progress(0.6 + 0.3 * share))
             self.notes += notes + checker.drop_repeats(layout.conflicts)
             skipped |= reasons
+            if (
+                "strike" in table.names
+                and "strike" in layout.scale.keys() - self.options.stated.get("scale", {}).keys()
+            ):
+                adjustments.check_strikes_were_scaled(scratch, table.name, layout.scale["strike"])
             scratch.execute(f"CREATE VIEW final_{table.name} AS SELECT * FROM unique_{table.name}")
         if layout.adjusted_for_splits and tables == [SERIES, CORPORATE_ACTIONS]:
             if not any(map(is_adjusted, cells.header.names)):
@@ -112,15 +118,24 @@ class _Staging:
         ]
         ignored = [repr(cell) for at, cell in enumerate(header.cells) if cell and at not in used]
         more = f" and {len(ignored) - _COLUMNS_SHOWN} more" * (len(ignored) > _COLUMNS_SHOWN)
+        is_yahoo, has_prices = self.layout.adjusted_for_splits, plan.parts[0].table is SERIES
+        has_splits = any(part.fields.get("kind") == "split" for part in plan.parts)
         says_nothing = (
-            self.declared is None and plan.parts[0].table is SERIES and "volume" in header.names and not plan.is_native
+            (self.declared is None or is_yahoo)
+            and has_prices
+            and "volume" in header.names
+            and not (plan.is_native or any(map(is_adjusted, header.names)))
         )
+        scaled = ", ".join(f"{name} by {plain(factor)}" for name, factor in self.layout.scale.items())
         notes = {
             f"lines above the header passed over: {len(header.titles)}": header.titles,
             f"lines below the rows passed over: {self.cells.footer_lines}": self.cells.footer_lines,
             f"read {', '.join(renamed)}": renamed,
             f"columns not stored: {', '.join(ignored[:_COLUMNS_SHOWN])}{more}": ignored,
             str(self.layout.note): self.layout.note,
+            f"multiplied {scaled}": scaled,
+            "Yahoo's prices are adjusted for splits, and can be restored only from a file with both": is_yahoo
+            and has_prices != has_splits,
             "it does not say whether its prices are adjusted, as Stooq's and by default yfinance's are": says_nothing,
         } | {
             f"--{name} not used: the file says that itself": name not in plan.supplied

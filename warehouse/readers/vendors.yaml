@@ -86,7 +86,7 @@ cboe_quote_table:
   recognise: [Calls, Puts]
   columns: {contract: Calls, bid: Bid after Calls, ask: Ask after Calls}
   puts: {contract: Puts, bid: Bid after Puts, ask: Ask after Puts}
-  moment: 'Date: (.+)'
+  moment: '(?:Date: |^(?=\w+ \d+ \d+ @))(.+)'
 
 cboe_delayed:
   title: Cboe delayed quotes
@@ -96,7 +96,7 @@ cboe_delayed:
 
 optionmetrics:
   title: OptionMetrics
-  recognise: [exdate, cp_flag, strike_price, best_offer]
+  recognise: [exdate, strike_price, best_offer]
   # Its own root column is a part of the symbols from before 2010.
   columns: {root: null}
   scale: {strike: 0.001}
@@ -134,16 +134,38 @@ thetadata:
   table: option_ticks
   columns: {root: symbol}
 
+thetadata_end_of_day:
+  title: ThetaData end of day
+  recognise: [created, last_trade, bid_exchange, expiration]
+  table: option_quotes
+  columns: {date: created, root: symbol}
+
 thetadata_v2:
   title: ThetaData, version 2
-  recognise: [ms_of_day, bid_exchange, bid_condition]
+  recognise: [ms_of_day, bid, ask]
   table: option_ticks
   columns: {clock: ms_of_day}
   clock_in_milliseconds: true
   scale: {strike: 0.001}
 
+thetadata_v2_flat:
+  title: ThetaData flat file, version 2
+  recognise: [interval_ms_of_day, bid, ask]
+  table: option_ticks
+  columns: {clock: interval_ms_of_day}
+  clock_in_milliseconds: true
+  scale: {strike: 0.001}
+
+thetadata_v2_index:
+  title: ThetaData index prices, version 2
+  recognise: [ms_of_day, price]
+  unless: [strike]
+  table: series_ticks
+  columns: {clock: ms_of_day}
+  clock_in_milliseconds: true
+
 thetadata_v2_end_of_day:
   title: ThetaData end of day, version 2
-  recognise: [ms_of_day, ms_of_day2, bid_exchange, bid_condition]
+  recognise: [ms_of_day, ms_of_day2, open, close, bid, ask]
   table: option_quotes
   scale: {strike: 0.001}

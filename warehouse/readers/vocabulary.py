@@ -16,7 +16,7 @@ _SYNONYMS: dict[Field, str] = {
     "time": "time timestamp datetime quotedatetime quotetime",
     "symbol": "symbol ticker series",
     "close": "close pxlast closelast closeprice closingprice indexvalue indexlevel level last lastprice price value "
-    "rate nav zamkniecie schluss zuletzt ultimo dernier",
+    "rate nav zamkniecie schluss zuletzt ultimo dernier pxsettle",
     "open": "open pxopen openprice otwarcie eroffnung apertura",
     "high": "high pxhigh highprice najwyzszy hoch maximo",
     "low": "low pxlow lowprice najnizszy tief minimo",
@@ -28,7 +28,7 @@ _SYNONYMS: dict[Field, str] = {
     "contract": "contractsymbol optionsymbol occsymbol osisymbol optionroot contract contractname contractid option "
     "symbol ticker",
     "root": "root optionroot",
-    "underlying": "underlying underlyingsymbol symbol ticker actsymbol",
+    "underlying": "underlying underlyingsymbol ticker symbol actsymbol",
     "expiry": "expiry expiration expirationdate expirydate expiredate optionexpiration exdate exp",
     "strike": "strike strikeprice",
     "right": "right optiontype type callput putcall cpflag cp",
@@ -44,8 +44,8 @@ SYNONYMS: dict[Field, list[str]] = {field: names.split() for field, names in _SY
 _NO_SERIES = "volume vol change netchange return returns pctchange openinterest oi count weight index id name note mid"
 KNOWN = frozenset([name for names in SYNONYMS.values() for name in names] + _NO_SERIES.split())
 
-# What stands for a blank.
-MISSING = (".", "-", "--", "N/A", "NA", "NAN", "NULL", "NONE", "ND", "#N/A", "#N/A N/A", "#NA")
+# What stands for a blank, beside whatever starts with #N/A.
+MISSING = (".", "-", "--", "N/A", "NA", "NAN", "NULL", "NONE", "ND", "#NA")
 
 
 @lru_cache(maxsize=4096)

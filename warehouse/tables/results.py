@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from methodologies.attribution import PARTS
 from warehouse.tables.ledger import TICKER, VERSION
 from warehouse.tables.model import Column, RowRule, Table, Type
 from warehouse.tables.raw import LINE, LOAD_ID
@@ -97,6 +98,20 @@ HOLDINGS = ResultTable(
     key=("date", "position"),
 )
 
+ATTRIBUTION = ResultTable(
+    "attribution",
+    "The parts of each day's change of level. A part that is 0 has no row.",
+    (
+        _DATE,
+        _POSITION,
+        text("part", "Where it came from", one_of(*PARTS)),
+        text("symbol", "The constituent, if the part belongs to one", nullable=True),
+        number("points", "In index points. A day's add up to its change of level."),
+        number("contribution", "Points over the previous level, if that is above 0", nullable=True),
+    ),
+    key=("date", "position"),
+)
+
 FIXINGS = ResultTable(
     "fixings",
     "A basket's values at its named times of day.",
@@ -149,4 +164,6 @@ RESTATEMENTS = ResultTable(
     is_log=True,
 )
 
-RESULT_TABLES = {table.name: table for table in (MARKS, ROLLS, LEVELS, HOLDINGS, FIXINGS, TERMS, RESTATEMENTS)}
+RESULT_TABLES = {
+    table.name: table for table in (MARKS, ROLLS, LEVELS, HOLDINGS, ATTRIBUTION, FIXINGS, TERMS, RESTATEMENTS)
+}

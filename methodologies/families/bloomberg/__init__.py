@@ -1,12 +1,12 @@
 """The Bloomberg Covered Call indices."""
 
-from methodologies.families.bloomberg import adjustments, inputs, rules, step
-from methodologies.family import Family
+from methodologies.families.bloomberg import adjustments, inputs, rules, step, terms
+from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="bloomberg_covered_call",
     rulebook="Bloomberg Covered Call Index Methodology",
-    revision=1,
+    revision=2,
     rules_type=rules.BloombergRules,
     state_type=step.Position,
     feeds=inputs.feeds,
@@ -14,5 +14,7 @@ FAMILY = Family(
     call_searches=inputs.call_searches,
     call_requests=inputs.call_requests,
     step=step.step,
+    profile=lambda keys: Profile((keys.long_security,), terms.UNDERLYING.symbol),
+    step_keys=frozenset({"coverage_ratio"}),
     adjusted=adjustments.adjusted_calls,
 )

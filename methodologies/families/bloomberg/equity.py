@@ -21,6 +21,8 @@ class Equity:
         self.close = sheet.input(terms.LONG, marks.price(symbol, day.date, carry=True))
         dividend = marks.action(symbol, "dividend", day.date)
         self._dividend = sheet.input(terms.DIVIDEND, dividend) if dividend else sheet.result(terms.DIVIDEND, 0.0)
+        sheet.attribute("equity", equity * (self.close / self._previous_close - 1))
+        sheet.attribute("dividends", equity * self._dividend / self._previous_close)
 
     def at(self, price: float) -> float:
         return self._equity * (price + self._dividend) / self._previous_close

@@ -84,7 +84,9 @@ def _first_roll(calls: Calls, held: Position) -> Position:
 def _other_day(calls: Calls, held: Position, short: Short, equity: Equity) -> Position:
     short = calls.follow(short, terms.STRIKE, terms.UNITS)
     value = calls.sheet.result(terms.EQUITY._replace(formula=equity.formula(terms.LONG)), equity.at(equity.close))
-    return _close(calls, held, calls.marked(short, terms.MID) if short.units else short, value, equity.close)
+    marked = calls.marked(short, terms.MID) if short.units else short
+    _attribute_call(calls, short, marked.mid.value)
+    return _close(calls, held, marked, value, equity.close)
 
 
 def _postponed_roll(calls: Calls, held: Position, old: Short, equity: Equity) -> Position:
@@ -92,6 +94,7 @@ def _postponed_roll(calls: Calls, held: Position, old: Short, equity: Equity) ->
     sheet = calls.sheet
     old = calls.follow(old, terms.OLD_STRIKE, terms.OLD_UNITS)
     price = sheet.result(terms.EXPIRED_CALL, calls.closing_price(old))
+    _attribute_call(calls, old, price)
     sheet.result(terms.UNITS._replace(formula=terms.OLD_UNITS.symbol), old.units)
     value = sheet.result(terms.EQUITY._replace(formula=equity.formula(terms.LONG)), equity.at(equity.close))
     return _close(
@@ -103,6 +106,7 @@ def _roll(calls: Calls, held: Position, old: Short, equity: Equity) -> Position:
     rules, sheet = calls.rules, calls.sheet
     old = calls.follow(old, terms.OLD_STRIKE, terms.OLD_UNITS)
     old_price = calls.closing_price(old)
+    _attribute_call(calls, old, old_price)
     if old.units:
         sheet.trades.append(Trade("settle", old.call, old.units, old_price))
     closed_out = equity.at(equity.close) - old.units * old_price
@@ -126,6 +130,10 @@ def _roll(calls: Calls, held: Position, old: Short, equity: Equity) -> Position:
     return _close(calls, held, short, value, equity.close)
 
 
+def _attribute_call(calls: Calls, short: Short, price: float) -> None:
+    calls.sheet.attribute("option", short.units * (short.mid.value - price))
+
+
 def _earlier_level(sheet: Worksheet, level: float) -> float:
     return sheet.result(terms.CASH_VALUE, sheet.previous(terms.EARLIER_LEVEL, level))
 
@@ -144,6 +152,7 @@ def _sell(calls: Calls, cash_value: Callable[[], float]) -> tuple[Short, float]:
     units = cash_value() / (choice.underlying - change.amount) * fraction * change.ratio
     sheet.result(terms.ADJUSTED_NEW_UNITS if change.applies else terms.NEW_UNITS, units)
     mid = sheet.input(terms.MID, calls.mid(calls.rules, choice.call, today))
+    sheet.attribute("costs", units * (bid - mid))
     sheet.trades.append(Trade("sell", choice.call, -units, bid))
     return Short(choice.call, units, LastMark(mid, today), today), units * bid
 

@@ -1,12 +1,12 @@
 """Cboe's monthly buy-write, after the Cboe NASDAQ-100 BuyWrite V2 UCITS Index."""
 
-from methodologies.families.cboe import intraday, rules, step
-from methodologies.family import Family, Replay
+from methodologies.families.cboe import intraday, rules, step, terms
+from methodologies.family import Family, Profile, Replay
 
 FAMILY = Family(
     name="cboe_buywrite",
     rulebook="Cboe NASDAQ-100 BuyWrite V2 UCITS Index methodology",
-    revision=1,
+    revision=2,
     rules_type=rules.CboeRules,
     state_type=step.Position,
     feeds=rules.feeds,
@@ -14,5 +14,7 @@ FAMILY = Family(
     call_searches=rules.call_searches,
     call_requests=rules.call_requests,
     step=step.step,
+    profile=lambda keys: Profile((keys.underlying,), terms.STRIKE_REFERENCE.symbol),
+    step_keys=frozenset({"dividend_share"}),
     replay=Replay(intraday.requests, intraday.levels),
 )

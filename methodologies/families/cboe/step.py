@@ -77,6 +77,7 @@ class _Day:
     def other_day(self, level: float, held: Held) -> Position:
         start, dividend, close = self._previous_portfolio(held), self._dividend(), self._close()
         mark = self._held_mark(terms.MARK, held)
+        self._attribute(level, (self._previous_close(), close), dividend, (held.mark.value, mark.value))
         growth = self._growth(terms.RETURN, (close + dividend - mark.value) / start)
         return self._position(self.sheet.result(terms.LEVEL, level * growth), close, Held(held.call, mark))
 
@@ -93,6 +94,8 @@ class _Day:
         growth = self._growth(terms.ROLL_RETURN, to_settlement * to_sale * to_close)
         new_level = sheet.result(terms.LEVEL, level * growth)
 
+        self._attribute(level * to_settlement, (opening, twav))
+        self._attribute(level * to_settlement * to_sale, (twav, close), call=(twap, mark))
         self._sell(call, new_level / covered(close, mark), twap)
         return self._position(new_level, close, Held(call, LastMark(mark, self.day.date)))
 
@@ -100,11 +103,13 @@ class _Day:
         """The rulebook has no such rule. The old call settles, and the sale waits for a day without disruption."""
         opening, to_settlement = self._settle(level, held)
         close = self._close()
+        self._attribute(level * to_settlement, (opening, close))
         growth = self._growth(terms.UNSOLD_ROLL_RETURN, to_settlement * close / opening)
         return self._position(self.sheet.result(terms.LEVEL, level * growth), close, None)
 
     def uncovered_day(self, level: float) -> Position:
         previous_close, dividend, close = self._previous_close(), self._dividend(), self._close()
+        self._attribute(level, (previous_close, close), dividend)
         growth = self._growth(terms.UNSOLD_RETURN, (close + dividend) / previous_close)
         return self._position(self.sheet.result(terms.LEVEL, level * growth), close, None)
 
@@ -112,6 +117,7 @@ class _Day:
         start, dividend, close = self._previous_portfolio(held), self._dividend(), self._close()
         vwap = self._vwap(held.call)
         price = self.sheet.input(terms.VWAP, vwap) if vwap else self._held_mark(terms.VWAP, held).value
+        self._attribute(level, (self._previous_close(), close), dividend, (held.mark.value, price))
         growth = self._growth(terms.BUY_BACK_RETURN, (close + dividend - price) / start)
         self.sheet.trades.append(Trade("buy", held.call, level / start, price))
         return self._position(self.sheet.result(terms.LEVEL, level * growth), close, None)
@@ -131,6 +137,8 @@ class _Day:
         price = self.sheet.input(terms.VWAP, self._vwap(call) or self._closing_mark(call))
         growth = (close + dividend) / previous_close * (close - mark) / covered(close, price)
         new_level = self.sheet.result(terms.LEVEL, level * self._growth(terms.VWAP_ROLL_RETURN, growth))
+        self._attribute(level, (previous_close, close), dividend)
+        self._attribute(level * (close + dividend) / previous_close, (close, close), call=(price, mark))
         self._sell(call, new_level / covered(close, mark), price)
         return self._position(new_level, close, Held(call, LastMark(mark, self.day.date)))
 
@@ -142,6 +150,7 @@ class _Day:
         opening = sheet.input(terms.OPENING_QUOTATION, self.marks.settlement(self.rules.settlement_value))
         settlement = sheet.result(terms.SETTLEMENT, max(0.0, opening - strike))
         sheet.trades.append(Trade("settle", held.call, level / start, settlement))
+        self._attribute(level, (self._previous_close(), opening), dividend, (held.mark.value, settlement))
         return opening, self._growth(terms.SETTLEMENT_RETURN, (opening + dividend - settlement) / start)
 
     def _new_call(self) -> Contract:
@@ -195,6 +204,15 @@ class _Day:
         """Records R and gives back 1 + R, which has not lost digits to the subtraction."""
         self.sheet.result(term, growth - 1)
         return growth
+
+    def _attribute(
+        self, level: float, underlying: tuple[float, float], dividend: float = 0, call: tuple[float, float] = (0, 0)
+    ) -> None:
+        """For one of the day's returns, from the level and the prices at its start and the prices at its end."""
+        units = level / covered(underlying[0], call[0])
+        self.sheet.attribute("equity", units * (underlying[1] - underlying[0]))
+        self.sheet.attribute("dividends", units * dividend)
+        self.sheet.attribute("option", units * (call[0] - call[1]))
 
     def _sell(self, call: Contract, units: float, price: float) -> None:
         self.sheet.trades.append(Trade("sell", call, -units, price))

@@ -1,12 +1,12 @@
 """Nasdaq-100 Daily Covered Call Target Premium: NDXDCP15, and its call-only twin NDXDP15C."""
 
-from methodologies.families.nasdaq import rules, step
-from methodologies.family import Family
+from methodologies.families.nasdaq import rules, step, terms
+from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="nasdaq_target_premium",
     rulebook="Nasdaq-100 Daily Covered Call Target Premium 15% Index methodology",
-    revision=1,
+    revision=2,
     rules_type=rules.NasdaqRules,
     state_type=step.Position,
     feeds=rules.feeds,
@@ -14,4 +14,8 @@ FAMILY = Family(
     call_searches=rules.call_searches,
     call_requests=rules.call_requests,
     step=step.step,
+    profile=lambda keys: Profile(
+        (keys.long_security if keys.variant == "covered_call" else keys.underlying,), terms.PREVIOUS_CLOSE.symbol
+    ),
+    step_keys=frozenset({"target_premium"}),
 )

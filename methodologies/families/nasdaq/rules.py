@@ -48,6 +48,8 @@ def requests(definition: Definition[NasdaqRules], day: BusinessDay) -> Iterator[
     yield Close(rules.settlement_value, day.date)
     if rules.variant == "covered_call":
         yield Close(rules.long_security, day.date)
+        # For the attribution alone.
+        yield from (Close(rules.underlying, day.previous), Close(rules.underlying, day.date))
 
 
 def call_search(rules: NasdaqRules, day: BusinessDay, marks: DayMarks) -> CallSearch:

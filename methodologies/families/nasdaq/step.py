@@ -11,7 +11,7 @@ from methodologies.definition import Definition
 from methodologies.expiries import expires_today
 from methodologies.families.nasdaq import terms
 from methodologies.families.nasdaq.rules import NasdaqRules, call_search
-from methodologies.marking import LastMark, mark_held_call
+from methodologies.marking import LastMark, attribute_total_return, mark_held_call
 from methodologies.marks import DayMarks, Mark
 from methodologies.options import Contract
 from methodologies.requests import QuoteField
@@ -86,6 +86,8 @@ class _Day:
         mid = sheet.input(terms.MID, self._quote(call, "mid"))
         level = sheet.result(names.level.on_roll_date, account * price - units * mid)
 
+        self._attribute(held, price, payoff)
+        sheet.attribute("costs", units * (bid - mid))
         sheet.trades += [Trade("settle", held.call, held.call_units, payoff), Trade("sell", call, -units, bid)]
         self._trade_long_security(account - held.account, price)
         return self._close(Position(level, account, call, units, LastMark(mid, self.day.date)), price)
@@ -96,6 +98,7 @@ class _Day:
         mid = mark_held_call(
             self.rules, self.marks, self.sheet, terms.MID, held.call, held.mid, lambda: self._quote(held.call, "mid")
         )
+        self._attribute(held, price, mid.value)
         return self._unchanged(replace(held, mid=mid), price)
 
     def disrupted_roll_date(self, held: Position) -> Position:
@@ -103,6 +106,7 @@ class _Day:
         self._bring_forward(held)
         price = self._price()
         payoff = self.sheet.result(terms.EXPIRED_CALL, self._payoff(held))
+        self._attribute(held, price, payoff)
         return self._unchanged(replace(held, mid=LastMark(payoff, held.call.expiry), is_roll_due=True), price)
 
     def _unchanged(self, held: Position, price: float) -> Position:
@@ -112,6 +116,13 @@ class _Day:
         account = sheet.result(names.account.on_other_days, held.account)
         level = sheet.result(names.level.on_other_days, account * price - units * held.mid.value)
         return self._close(replace(held, level=level), price)
+
+    def _attribute(self, held: Position, price: float, call_price: float) -> None:
+        self.sheet.attribute("option", held.call_units * (held.mid.value - call_price))
+        if self.rules.variant == "covered_call":
+            equity = held.level + held.call_units * held.mid.value
+            gain = held.account * price - equity
+            attribute_total_return(self.rules.underlying, equity, gain, self.day, self.marks, self.sheet)
 
     def _payoff(self, held: Position) -> float:
         if held.is_roll_due:

@@ -1,12 +1,12 @@
 """S&P 500 Daily Covered Call: the index, its call-only part and its income-only part."""
 
-from methodologies.families.sp import rules, step
-from methodologies.family import Family
+from methodologies.families.sp import rules, step, terms
+from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="sp_daily_covered_call",
     rulebook="S&P 500 Daily Covered Call Indices methodology",
-    revision=1,
+    revision=2,
     rules_type=rules.SpRules,
     state_type=step.Position,
     feeds=rules.feeds,
@@ -14,4 +14,5 @@ FAMILY = Family(
     call_searches=rules.call_searches,
     call_requests=rules.call_requests,
     step=step.step,
+    profile=lambda keys: Profile((keys.long_security if keys.holds_equity else keys.underlying,), terms.SPX.symbol),
 )

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 
+from methodologies.attribution import Gain
 from methodologies.calendars import BusinessDay
 from methodologies.definition import Definition
 from methodologies.families.sp import terms
 from methodologies.families.sp.market import Market, Sale
 from methodologies.families.sp.rules import SpRules
-from methodologies.marking import flag_stray_events
+from methodologies.marking import attribute_total_return, flag_stray_events
 from methodologies.marks import DayMarks
 from methodologies.options import Contract
 from methodologies.worksheet import CASH, Holding, Term, Trade, Worksheet
@@ -75,6 +76,9 @@ def _covered_call(market: Market, held: Position) -> Position:
     if new_equity - call + new_cash < 0:
         sheet.flag("floored", "the holdings are worth less than 0, so the index is floored at 0")
 
+    gain = equity * (sptr / previous_sptr - 1)
+    attribute_total_return(rules.underlying, equity, gain, market.day, market.marks, sheet)
+    sheet.attribute("interest", cash - held.cash)
     sheet.holdings.append(Holding(rules.long_security, new_equity / sptr, sptr))
     _book(sheet, held, payoff, sale, units, new_cash)
     sheet.trade(rules.long_security, (cash - old_units * payoff) / sptr, sptr)
@@ -105,6 +109,7 @@ def _call_only(market: Market, held: Position) -> Position:
     call = sheet.result(terms.CALL_CI, units * sale.observed)
     level = sheet.result(terms.CALL_INDEX, new_cash - call)
 
+    sheet.attribute("interest", interest)
     _book(sheet, held, payoff, sale, units, new_cash)
     return Position(level, level, new_cash, 0.0, sale.call, units, sale.observed)
 
@@ -120,6 +125,7 @@ def _income_only(market: Market, held: Position) -> Position:
 
     # It holds only what it has received, and of the main index's trades only the sale pays it.
     sheet.holdings = [Holding(CASH, level, 1.0)]
+    sheet.gains = [Gain("option", main.cash), Gain("dividends", dividend / previous_spx * held.equity)]
     sheet.trades = [trade for trade in sheet.trades if trade.instrument == main.call]
     return replace(main, level=level)
 
@@ -129,6 +135,8 @@ def _no_units(sheet: Worksheet, term: Term) -> float:
 
 
 def _book(sheet: Worksheet, held: Position, payoff: float, sale: Sale, units: float, cash: float) -> None:
+    sheet.attribute("option", held.units * (held.call_price - payoff))
+    sheet.attribute("costs", units * (sale.executed - sale.observed))
     if held.call:
         sheet.trades.append(Trade("settle", held.call, held.units, payoff))
     if sale.call:

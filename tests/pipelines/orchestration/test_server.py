@@ -1,13 +1,13 @@
 """The running server: its API, its daemon and its pages."""
 
 import os
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.support.browser import browser
 from tests.support.hand_market import DAYS, PUBLISHED
 from tests.support.server import eventually, running
 from tests.support.user import PROGRAM, REPOSITORY, User
@@ -43,12 +43,8 @@ def test_a_backfill_launched_through_graphql_completes(backfilled):
 
 
 def test_clicking_a_day_shows_its_record(backfilled):
-    chromium = shutil.which("chromium") or shutil.which("google-chrome")
-    if not chromium and not os.environ.get("CI"):
-        pytest.skip("Chromium is not on the PATH")
-    loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND , EXCLUDE 127.0.0.1"
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=chromium, args=[loopback_only]).new_page()
+    with browser() as chromium:
+        page = chromium.new_page()
         page.goto(f"{backfilled[1].url}/assets/HAND/levels?view=partitions&default_range=[{DAYS[0]}...{DAYS[-1]}]")
         page.get_by_text(DAYS[1], exact=True).first.click(timeout=60_000)
         for text in ("100.66", "NDXP 2024-03-08 20100 C", "-0.00199", "series.csv (load 1), quotes.csv (load 2)"):

@@ -54,6 +54,14 @@ def test_a_workbook_keeps_dates_and_shown_percentages_and_passes_over_notes(user
     assert user.sql("SELECT line FROM raw_series") == [(4,)]
 
 
+def test_a_typed_number_is_never_read_with_a_thousands_point(user):
+    book = openpyxl.Workbook()
+    for row in (["Date", "X"], [date(2024, 3, 1), 4.312]):
+        book.active.append(row)
+    book.save(user.folder / "book.xlsx")
+    assert user("load", user.folder / "book.xlsx", "--decimal", "comma").code == 1
+
+
 def test_an_old_workbook(user):
     book = xlwt.Workbook()
     sheet = book.add_sheet("Levels")

@@ -87,6 +87,7 @@ def test_equal_timestamps_keep_their_order_and_a_later_file_replaces_them_all(us
 
     user.load(ticks(3, 1, 3, 2))
     assert [row["value"] for row in user.table("series_ticks")] == ["3", "1", "3", "2"]
+    assert "change a stored value: 1" in user.ok("load", user.file(ticks(3)), "--dry-run").out
     user.load(ticks(9, 8))
     assert [row["value"] for row in user.table("series_ticks")] == ["9", "8"]
 

@@ -12,6 +12,16 @@ OPTIONSDX = "[QUOTE_READTIME], [QUOTE_DATE], [EXPIRE_DATE], [C_BID], [C_ASK], [S
 SERIES = {
     "Cboe": ("DATE,OPEN,HIGH,LOW,CLOSE\n03/13/2024,10,12,9,11\n", BAR),
     "Cboe, one column": ("DATE,BXM\n03/13/2024,11\n", ["2024-03-13,BXM,11,,,"]),
+    "Cboe, older": ("Date,VIX Open,VIX High,VIX Low,VIX Close\n3/13/2024,10,12,9,11\n", ["2024-03-13,VIX,11,10,12,9"]),
+    "Cboe, with a zero": ("DATE,X\n03/13/2024,1100\n03/14/2024,0\n", ["2024-03-13,X,1100,,,"]),
+    "daily bars with a clock": ("Date,Time,Open,High,Low,Close\n2024-03-13,16:00,10,12,9,11\n", BAR),
+    "Investing.com, in Portuguese": ('Data,Último,Var%\n13.03.2024,128.957,"2,64%"\n', ["2024-03-13,X,128957,,,"]),
+    "a last row that says total": ("Name,Date,Close\nTotal Return,20240313,11\n", ["2024-03-13,X,11,,,"]),
+    "yfinance, older": (",Adj Close,Close\n,A,A\nDate,,\n2024-03-13,1,3\n", ["2024-03-13,A,3,,,"]),
+    "Bloomberg, each with its dates": (
+        "SPX Index,,NDX Index,\nDate,PX_LAST,,PX_LAST\n3/13/2024,11,3/14/2024,22\n3/15/2024,#N/A Review,,\n",
+        ["2024-03-13,SPX,11,,,", "2024-03-14,NDX,22,,,"],
+    ),
     "FRED": ("observation_date,DGS2\n2024-03-12,\n2024-03-13,0\n2024-03-14,.\n", ["2024-03-13,DGS2,0,,,"]),
     "New York Fed": (
         "Effective Date,Rate Type,Rate (%),Intra Day - Low (%)\n03/13/2024,EFFR,5.1,\n03/13/2024,SOFR,5.2,\n",
@@ -27,7 +37,7 @@ SERIES = {
     ),
     "Yahoo": ("Date,Open,High,Low,Close,Adj Close,Volume\n2024-03-13,10,12,9,11,8,1\n2024-03-14" + ",null" * 6, BAR),
     "yfinance": (
-        "Price,Adj Close,Adj Close,Close,Close\nTicker,A,^B,A,^B\nDate,,,,\n2024-03-13,1,2,3,4\n",
+        "Price,Adj Close,Adj Close,Close,Close\nTicker,A=X,^B,A=X,^B\nDate,,,,\n2024-03-13,1,2,3,4\n",
         ["2024-03-13,A,3,,,", "2024-03-13,B,4,,,"],
     ),
     "Nasdaq": (
@@ -76,6 +86,25 @@ QUOTES = {
         ),
         [CALL],
     ),
+    "Cboe quote table, older": (
+        "SPX (S&P 500 INDEX),5000,+1,\nMar 13 2024 @ 14:31 PDT,Bid,1,\nCalls,Bid,Ask,Puts,Bid,Ask,\n"
+        "24 Mar 5100.00 (SPXW2415C5100-E),1.5,1.7,24 Mar 5100.00 (SPXW2415O5100-E),2.5,2.7,\n",
+        [CALL, PUT],
+    ),
+    "JSON with calls and puts": (
+        json.dumps(
+            {
+                right: [{"date": "2024-03-13", "option": f"SPXW240315{right}05100000", "bid": bid, "ask": ask}]
+                for right, bid, ask in (("C", 1.5, 1.7), ("P", 2.5, 2.7))
+            }
+        ),
+        [CALL, PUT],
+    ),
+    "ThetaData, end of day, version 3": (
+        "symbol,expiration,strike,right,created,last_trade,bid_exchange,bid,ask\n"
+        "SPXW,2024-03-15,5100,CALL,2024-03-13T17:15:02.120,2024-03-12T10:00:00,5,1.5,1.7\n",
+        [CALL],
+    ),
     "OptionMetrics": (
         "secid,date,symbol,exdate,cp_flag,strike_price,best_bid,best_offer\n"
         "1,20240313,SPXW 240315C5100000,20240316,C,5100000,1.5,1.7\n",
@@ -94,8 +123,8 @@ QUOTES = {
     ),
     "yfinance": ("contractSymbol,snapshot_date,strike,bid,ask\nSPXW240315C05100000,2024-03-13,5100,1.5,1.7\n", [CALL]),
     "ThetaData, end of day": (
-        "root,expiration,strike,right,ms_of_day,ms_of_day2,bid_exchange,bid,bid_condition,ask,date\n"
-        "SPXW,20240315,5100000,C,62000000,0,5,1.5,50,1.7,20240313\n",
+        "root,expiration,strike,right,ms_of_day,ms_of_day2,open,close,bid_exchange,bid,bid_condition,ask,date\n"
+        "SPXW,20240315,5100000,C,62000000,0,9,9,5,1.5,50,1.7,20240313\n",
         [CALL],
     ),
 }
@@ -124,6 +153,16 @@ OPTION_TICKS = {
         "SPXW,2024-03-15,5100.000,CALL,2024-03-13T15:45:00.000,5,1.5,50,1.7\n",
         [TICK],
     ),
+    "ThetaData greeks": (
+        "root,expiration,strike,right,ms_of_day,ms_of_day2,bid,ask,delta,date\n"
+        "SPXW,20240315,5100000,C,56700000,1,1.5,1.7,0.5,20240313\n",
+        [TICK],
+    ),
+    "ThetaData flat file": (
+        "root,expiration,strike,right,interval_ms_of_day,quote_ms_of_day,bid,ask,date\n"
+        "SPXW,20240315,5100000,C,56700000,1,1.5,1.7,20240313\n",
+        [TICK],
+    ),
     "ThetaData, version 2": (
         "root,expiration,strike,right,ms_of_day,bid_exchange,bid,bid_condition,ask,date\n"
         "SPXW,20240315,5100000,C,56700000,5,1.5,50,1.7,20240313\n",
@@ -131,6 +170,8 @@ OPTION_TICKS = {
     ),
 }
 SERIES_TICKS = {
+    "bars with no header": ("2024-03-13 09:30:00,10,12,9,11\n", ["2024-03-13T09:30:00-04:00,X,10"]),
+    "ThetaData": ("ms_of_day,price,date\n34200000,10,20240313\n", ["2024-03-13T09:30:00-04:00,X,10"]),
     "minute bars": (
         "timestamp,open,high,low,close\n2024-03-13 09:30:00,10,12,9,11\n",
         ["2024-03-13T09:30:00-04:00,X,10"],
@@ -140,7 +181,16 @@ SERIES_TICKS = {
         ["2024-03-13T09:35:00-04:00,X,11"],
     ),
 }
-SAMPLES = {"series": SERIES, "option_quotes": QUOTES, "option_ticks": OPTION_TICKS, "series_ticks": SERIES_TICKS}
+DIVIDENDS = {
+    "with a pay date": ("Date,Ex-Dividend Date,Dividend\n2024-04-30,2024-03-15,1\n", ["2024-03-15,X,dividend,1"])
+}
+SAMPLES = {
+    "corporate_actions": DIVIDENDS,
+    "series": SERIES,
+    "option_quotes": QUOTES,
+    "option_ticks": OPTION_TICKS,
+    "series_ticks": SERIES_TICKS,
+}
 ACTIONS = "Date,Close,Adj Close,Dividends,Stock Splits\n2024-03-12,50,1,0.25,0\n2024-03-13,{},1,0,2\n"
 
 
@@ -185,6 +235,7 @@ def test_a_chain_takes_its_day_from_its_folder_and_a_holiday_is_skipped(user):
         user.file(chain, f"chains/2024/02/{day}/2024-03-15.csv")
     assert "when the exchange was closed" in user.ok("load", user.folder / "chains").out
     assert stored(user, "option_quotes") == ["2024-02-16,GLD,2024-03-15,190,C,1,2,,"]
+    assert "says both" in user("load", user.file(chain, "chains/2024/02/19/GLD_2024-02-16.csv")).err
     assert "give --date" in user("load", user.file(chain, "2024-03-15.csv")).err
 
 

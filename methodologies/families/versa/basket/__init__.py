@@ -2,15 +2,17 @@
 
 from methodologies.families.versa.basket import inputs, rules, step
 from methodologies.families.versa.keys import RULEBOOK
-from methodologies.family import Family
+from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="multi_asset_basket",
     rulebook=f"{RULEBOOK}, section 3",
-    revision=1,
+    revision=2,
     rules_type=rules.BasketRules,
     state_type=step.Position,
     feeds=inputs.feeds,
     requests=inputs.requests,
     step=step.step,
+    profile=lambda keys: Profile(tuple(each.symbol for each in keys.constituents)),
+    step_keys=frozenset({"transaction_cost_rate", "convert_costs"}),
 )

@@ -68,6 +68,7 @@ class Valuation:
                     self.sheet.previous(of(terms.PREVIOUS_FX, label), leg.fx)
                 change = now.price * now.fx - leg.price * leg.fx if each.funded else (now.price - leg.price) * now.fx
                 gains.append(leg.units * change)
+                self.sheet.attribute("constituent", gains[-1], each.symbol)
                 parts.append((self.names.return_part(funded=each.funded, has_fx=bool(each.fx)), label))
         return self.sheet.result(summed(self.names.units_return, parts), fsum(gains))
 
@@ -81,6 +82,7 @@ class Valuation:
                 term = self.names.cost(converted=is_converted)
                 cost = -(abs(units) * now.price * rate) * (now.fx if is_converted else 1)
                 costs.append(self.sheet.result(of(term, label), cost))
+                self.sheet.attribute("costs", cost, each.symbol)
                 parts.append((term.symbol, label))
         adjustment = self.sheet.result(summed(self.names.adjustment, parts), fsum(costs))
         return self.sheet.result(self.names.level, previous + units_return + adjustment)

@@ -102,16 +102,21 @@ class _Day:
     def _level(self, held: Position, price: float, cash: float) -> float:
         rules, sheet = self.rules, self.sheet
         level = sheet.previous(terms.PREVIOUS_LEVEL, held.level)
-        returns = {terms.UNDERLYING.gain.symbol: self._gain(terms.UNDERLYING, held.units, price, held.price)}
+        gain = self._gain(terms.UNDERLYING, held.units, price, held.price)
+        returns = {terms.UNDERLYING.gain.symbol: gain}
+        sheet.attribute("constituent", gain, rules.underlying)
         if held.cash_units:
             gain = self._gain(terms.CASH_INDEX, held.cash_units, cash, held.past[0].cash)
             returns[terms.CASH_INDEX.gain.symbol] = gain
+            sheet.attribute("interest", gain)
         if held.cost or rules.transaction_cost_rate:
             returns[terms.PREVIOUS_COST.symbol] = sheet.previous(terms.PREVIOUS_COST, held.cost)
+            sheet.attribute("costs", held.cost, rules.underlying)
         if rules.deduction:
             factor = sheet.parameter(terms.DEDUCTION_FACTOR, rules.deduction.factor)
             day_count = sheet.parameter(terms.DAY_COUNT, rules.deduction.day_count)
             returns[terms.DEDUCTION.symbol] = sheet.result(terms.DEDUCTION, -level * factor * self._days() / day_count)
+            sheet.attribute("costs", returns[terms.DEDUCTION.symbol])
         for each in returns.values():
             level += each
         if level <= 0:

@@ -2,15 +2,17 @@
 
 from methodologies.families.versa.keys import RULEBOOK
 from methodologies.families.versa.treasury import inputs, rules, step
-from methodologies.family import Family
+from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="dynamic_treasury",
     rulebook=f"{RULEBOOK}, section 2",
-    revision=1,
+    revision=2,
     rules_type=rules.TreasuryRules,
     state_type=step.Position,
     feeds=inputs.feeds,
     requests=inputs.requests,
     step=step.step,
+    profile=lambda keys: Profile(tuple(each.symbol for each in keys.constituents)),
+    step_keys=frozenset({"volatility_target", "max_weight", "transaction_cost_rate"}),
 )

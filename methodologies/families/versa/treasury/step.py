@@ -80,9 +80,13 @@ class _Day:
         for label, units, price in zip(self.labels, held.units, held.prices, strict=True):
             sheet.previous(of(terms.PREVIOUS_UNITS, label), units)
             sheet.previous(of(terms.PREVIOUS_PRICE, label), price)
-        gains = (units * (new - old) for units, new, old in zip(held.units, prices, held.prices, strict=True))
+        gains = [units * (new - old) for units, new, old in zip(held.units, prices, held.prices, strict=True)]
+        for symbol, points in zip(self.symbols, gains, strict=True):
+            sheet.attribute("constituent", points, symbol)
         gain = sheet.result(self._summed(terms.UNITS_RETURN, terms.UNITS_RETURN_PART), fsum(gains))
         funding = self._funding(held)
+        sheet.attribute("interest", -funding)
+        sheet.attribute("costs", -held.cost)
         return sheet.result(terms.LEVEL, previous + gain - funding - sheet.previous(terms.PREVIOUS_COST, held.cost))
 
     def _funding(self, held: Position) -> float:

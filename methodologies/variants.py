@@ -1,0 +1,50 @@
+"""Definitions that differ from a catalogue's by some keys."""
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+from methodologies.catalog import Catalog
+from methodologies.composition import linked
+from methodologies.definition import Definition
+from methodologies.judgements import Judgement
+from methodologies.validation import fault, validated
+
+_PLACE = "the variant"
+
+
+def variant(
+    catalog: Catalog, ticker: str, changes: Mapping[str, object], judgements: Sequence[Judgement]
+) -> Definition[Any]:
+    """A key is a path such as `volatility.initial` or `constituents.1.weight`. It changes in every period."""
+    definition = catalog.get(ticker)
+    ticker = definition.rules.ticker
+    document = deepcopy(catalog.documents[ticker])
+    for key, value in changes.items():
+        path = key.split(".")
+        if path[0] in ("ticker", "family", "extends"):
+            raise fault(_PLACE, key, "cannot be varied")
+        periods = [each for each in (document.get("before") or {}).values() if path[0] in each]
+        for keys in (document, *periods):
+            _set(keys, path, value, key)
+    changed = validated(_PLACE, document).with_judgements(judgements)
+    done, faults = linked(catalog.definitions | {ticker: changed}, catalog.broken, catalog.files, [ticker])
+    if ticker in faults:
+        raise faults[ticker]
+    return done[ticker]
+
+
+def _set(node: Any, path: Sequence[str], value: object, key: str) -> None:
+    step: str | int = path[0]
+    if isinstance(node, list):
+        if not (path[0].isdecimal() and 1 <= int(path[0]) <= len(node)):
+            raise fault(_PLACE, key, f"{path[0]!r} must be a position in a list, from 1 to {len(node)}")
+        step = int(path[0]) - 1
+    elif not isinstance(node, dict):
+        raise fault(_PLACE, key, f"has no part {path[0]!r}")
+    if len(path) == 1:
+        node[step] = deepcopy(value)
+        return
+    if isinstance(node, dict) and node.get(step) is None:
+        node[step] = {}
+    _set(node[step], path[1:], value, key)

@@ -1,0 +1,66 @@
+"""An index's rules and what follows from them, apart from any home."""
+
+import hashlib
+import json
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from methodologies.calendars import Calendar
+from methodologies.definition import Definition, Rules
+from methodologies.families import FAMILIES
+from methodologies.family import Family
+from methodologies.inputs import Feed
+
+
+class Blueprint:
+    def __init__(self, definition: Definition[Any]) -> None:
+        self.definition = definition
+
+    @property
+    def rules(self) -> Rules:
+        rules: Rules = self.definition.rules
+        return rules
+
+    @property
+    def ticker(self) -> str:
+        return self.rules.ticker
+
+    @property
+    def family(self) -> Family[Any, Any]:
+        return FAMILIES[self.rules.family]
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return self.definition.calendar()
+
+    @cached_property
+    def feeds(self) -> list[Feed]:
+        """The raw inputs of every period. Only the first period's can be required."""
+        is_optional = dict[Feed, bool]()
+        for period, feed in self.family.feeds_by_period(self.definition):
+            if not (feed.table == "series" and feed.symbol in self.definition.upstream):
+                is_optional[feed] = is_optional.get(feed, True) and (feed.optional or period > 0)
+        return sorted(replace(feed, optional=optional) for feed, optional in is_optional.items())
+
+    @property
+    def holds_options(self) -> bool:
+        return any(feed.table == "option_quotes" for feed in self.feeds)
+
+    @property
+    def carries_quotes(self) -> bool:
+        return any(rules.missing_quotes == "carry" for rules in self.definition.periods())
+
+    @cached_property
+    def as_stored(self) -> str:
+        """Its rules, as a version keeps them."""
+        judgements = [each.load_id for each in self.definition.judgements.standing]
+        return json.dumps(self.definition.as_json() | {"judgements": judgements})
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with anything but market data and other indices' levels that could change a level."""
+        calendars = {name: self.definition.calendar(name).digest for name in self.definition.calendar_names()}
+        upstream = {ticker: each.calendar().digest for ticker, each in self.definition.upstream.items()}
+        basis = json.dumps([self.as_stored, self.family.revision, calendars, upstream], sort_keys=True)
+        return hashlib.sha256(basis.encode()).hexdigest()

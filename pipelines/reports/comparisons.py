@@ -1,0 +1,95 @@
+"""Pages about several indices: a comparison, an overview, and a sweep."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from methodologies.errors import DataError
+from methodologies.formatting import counted, rounded
+from pipelines.reports.charts import Chart, chart, lines, scatter
+from pipelines.reports.facts import Facts
+from pipelines.reports.factsheet import METHOD, span
+from pipelines.reports.pages import Page
+from pipelines.reports.records import record_tables
+from pipelines.reports.tables import FIGURE_NAMES, Cell, Table, figure_text, figures_table, number, percent
+from pipelines.research.statistics import daily_returns, drawdowns, has_returns, period_changes, statistics
+from pipelines.research.sweeps import Swept, value_text
+
+_MOST_LINES = 200
+
+
+def comparison(indices: Sequence[Facts], notices: list[str]) -> Page:
+    """On the days that all have, so that every figure covers the same span."""
+    shared = pd.DataFrame({each.index.ticker: each.levels for each in indices}).dropna()
+    if shared.empty:
+        spans = "; ".join(f"{each.index.ticker} has {span(each.levels)}" for each in indices)
+        raise DataError(f"The indices have no day in common: {spans}.")
+    levels = {name: shared[name] for name in shared.columns if has_returns(shared[name])}
+    in_points = {name: shared[name] for name in shared.columns if name not in levels}
+
+    names = [[each.index.ticker, each.index.rules.name, span(each.levels)] for each in indices]
+    blocks: list[Chart | Table] = [Table("Indices", ["Ticker", "Name", "History"], names, words=(0, 1, 2))]
+    if levels:
+        rebased = lines({name: each * 100 / each.iloc[0] for name, each in levels.items()})
+        blocks.append(chart("Level", "Rebased to 100.", rebased, "points", is_wide=True))
+    if in_points:
+        caption = "These start at 0 or fall below it, so they have no returns in percent."
+        blocks.append(chart("Level, in index points", caption, lines(in_points), "points", is_wide=True))
+    if levels and len(shared) > 1:
+        falls = lines({name: drawdowns(each) for name, each in levels.items()}, width=1.1)
+        years = pd.DataFrame({name: period_changes(each, "Y") for name, each in levels.items()})[::-1]
+        related = pd.DataFrame({name: daily_returns(each) for name, each in levels.items()}).corr()
+        blocks += [
+            figures_table({name: statistics(each) for name, each in levels.items()}, METHOD),
+            chart("Drawdown", "The fall from the highest level so far.", falls, "%", is_wide=True),
+            Table("Yearly returns", ["", *levels], [[str(year), *map(percent, row)] for year, row in years.iterrows()]),
+            Table(
+                "Correlation of daily returns",
+                ["", *levels],
+                [[str(name), *map(number, row)] for name, row in related.iterrows()],
+            ),
+        ]
+    for each in indices:
+        records = (table for table in record_tables(each) if table.rows)
+        blocks += (replace(table, title=f"{each.index.ticker}: {table.title.lower()}") for table in records)
+    subtitle = f"The days that all have: {span(shared)}."
+    return Page(
+        ", ".join(shared.columns), "COMPARISON", subtitle, blocks, indices[0].home.is_simulated(), notices=notices
+    )
+
+
+def overview(indices: Sequence[Facts]) -> Page:
+    """It links to TICKER.html beside it."""
+    shown, rows = ("total_return", "volatility", "max_drawdown"), []
+    for each in indices:
+        rules, figures = each.index.rules, statistics(each.levels)
+        row: list[str | Cell] = [Cell(rules.ticker, link=f"{rules.ticker}.html"), rules.name]
+        row += [f"{each.levels.index[-1]:%Y-%m-%d}", rounded(float(each.levels.iloc[-1]), rules.decimals)]
+        rows.append([*row, *(figure_text(name, figures[name]) for name in shown)])
+    header = ["Ticker", "Name", "Last day", "Level", *(FIGURE_NAMES[name] for name in shown)]
+    table = Table("Factsheets", header, rows, words=(0, 1))
+    return Page("Indices", "OVERVIEW", "Each over its own history.", [table], indices[0].home.is_simulated())
+
+
+def sweep_page(swept: Swept, *, is_simulated: bool) -> Page:
+    table, blocks = swept.table, list[Chart | Table]()
+    drawn = {name: levels for name in swept.levels.columns if len(levels := swept.levels[name].dropna())}
+    if drawn:
+        caption = f"The first {_MOST_LINES} variants." * (len(drawn) > _MOST_LINES)
+        traces = lines(dict(list(drawn.items())[:_MOST_LINES]), width=1.2)
+        blocks += [chart("Level", caption, traces, "points", is_wide=True), *_risk_and_return(table)]
+    rows = [
+        [*(value_text(row[key]) for key in swept.keys), *(figure_text(name, row[name]) for name in FIGURE_NAMES)]
+        for row in table.to_dict("records")
+    ]
+    blocks.append(Table("Return and risk", [*swept.keys, *FIGURE_NAMES.values()], rows, METHOD, range(len(swept.keys))))
+    if stopped := [[str(label), reason] for label, reason in table["stopped"].dropna().items()]:
+        blocks.append(Table("Variants that stopped", ["Variant", "Reason"], stopped, words=(0, 1)))
+    subtitle = f"{counted(len(table), 'variant')}. These are back-tests, and are not published."
+    return Page(f"{swept.ticker} by {', '.join(swept.keys)}", "SWEEP", subtitle, blocks, is_simulated)
+
+
+def _risk_and_return(table: pd.DataFrame) -> list[Chart]:
+    known = table.dropna(subset=["volatility", "total_return"])
+    return [scatter("Total return against volatility", known["volatility"], known["total_return"])] * (len(known) > 1)

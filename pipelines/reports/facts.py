@@ -1,0 +1,138 @@
+"""What a page says about one published index."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, partial
+from itertools import groupby
+
+import pandas as pd
+
+from methodologies.attribution import PARTS
+from methodologies.inputs import Stop, actions_feed
+from methodologies.judgements import Judgement
+from methodologies.requests import Close, Request, Shares
+from pipelines.history import stored_index, upstream_versions
+from pipelines.home import Home
+from pipelines.research.frames import Publication
+from pipelines.research.statistics import dates_index, has_returns
+from pipelines.stages.gathering import by_day, fetch, results_of
+from pipelines.stages.updates import Update
+from warehouse import results
+from warehouse.ledger import read_ledger
+from warehouse.marks.reader import Reader
+from warehouse.tables.model import Row, rows_of
+from warehouse.tables.results import ATTRIBUTION, HOLDINGS, LEVELS, RESTATEMENTS, ROLLS
+
+_MOST_BENCHMARKS = 6
+
+
+@dataclass
+class FlagSummary:
+    code: str
+    days: int
+    first: date
+    last: date
+    latest_message: str
+
+
+class Facts:
+    def __init__(self, home: Home, ticker: str) -> None:
+        self.home, self.publication = home, Publication(home, ticker)
+        with home.warehouse.reading() as connection:
+            self.index = stored_index(home, connection, self.publication.version)
+        self.profile = self.index.family.profile(self.index.rules)
+        self.levels = self.publication.levels()["level"].dropna().rename(self.index.ticker)
+        self.in_points = not has_returns(self.levels)
+
+    @cached_property
+    def rolls(self) -> pd.DataFrame:
+        return self.publication.frame(ROLLS)
+
+    @cached_property
+    def attribution(self) -> pd.DataFrame:
+        """Points by day, with a column for each part or constituent."""
+        rows = self.publication.frame(ATTRIBUTION)
+        rows = rows.sort_values("part", key=lambda parts: parts.map(PARTS.index), kind="stable")
+        rows["source"] = rows["symbol"].where(rows["part"] == "constituent", rows["part"].str.capitalize())
+        return rows.pivot_table("points", "date", "source", "sum", fill_value=0.0, sort=False).sort_index()
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        """Of each holding but cash."""
+        held = self.publication.frame(HOLDINGS)
+        values = held[held["symbol"].isin(self.profile.benchmarks)].pivot_table("value", "date", "symbol", "sum")
+        return values.reindex(self.levels.index).fillna(0.0).div(self.levels.where(self.levels > 0), axis="index")
+
+    @cached_property
+    def sales(self) -> pd.DataFrame:
+        """The calls sold, by day."""
+        sold = self.rolls[(self.rolls["action"] == "sell") & self.rolls["strike"].notna()].set_index("date")
+        with self.home.warehouse.reading() as connection:
+            spots = results.term_values(connection, self.publication.version, self.profile.spot_term or "")
+        spot = pd.Series(list(spots.values()), dates_index(list(spots)), float).reindex(sold.index)
+        level = self.levels.shift().fillna(self.levels).reindex(sold.index)
+        return sold.assign(spot=spot, coverage=-sold["units"] * spot / level, income=sold["amount"] / level)
+
+    @cached_property
+    def benchmarks(self) -> dict[str, pd.Series]:
+        """By label. A security whose corporate actions the index applies has its dividends reinvested."""
+        index, days = self.index, [each.date() for each in self.levels.index]
+        symbols = list(dict.fromkeys(self.profile.benchmarks))[:_MOST_BENCHMARKS]
+        with_actions = {symbol for symbol in symbols if actions_feed(symbol) in index.feeds}
+        requests: list[tuple[date, Request]] = [(day, Close(each, day, carry=True)) for each in symbols for day in days]
+        requests += ((day, Shares(each, days[0], day)) for each in with_actions for day in days)
+        with self.home.warehouse.reading() as connection:
+            versions = upstream_versions(connection, self.publication.version)
+            lower = partial(results_of, {ticker: Update(each) for ticker, each in versions.items()})
+            marks = by_day(
+                fetch(index, Reader(connection, read_ledger(connection), lower(connection, date.min)), requests)
+            )
+
+        found = {}
+        for symbol in symbols:
+            values, has_paid = {}, False
+            for day in days:
+                view = index.definition.view(day, marks[day])
+                with suppress(Stop):
+                    price, shares = view.price(symbol, day, carry=True).value, view.find(symbol, "shares", day)
+                    if symbol not in with_actions:
+                        values[day] = price
+                    elif shares:
+                        values[day], has_paid = price * shares.value, has_paid or shares.value != 1
+            if values:
+                label = f"{symbol} total return" if has_paid else symbol
+                found[label] = pd.Series(list(values.values()), dates_index(list(values)), name=label)
+        return found
+
+    @cached_property
+    def _flags(self) -> list[tuple[str, date, str]]:
+        rows = self.publication.rows(LEVELS)
+        return sorted(
+            (each["code"], row["date"], each["message"]) for row in rows for each in json.loads(row["flag_details"])
+        )
+
+    @property
+    def flags(self) -> list[FlagSummary]:
+        groups = (list(group) for code, group in groupby(self._flags, lambda flag: flag[0]) if code != "simulated")
+        return [FlagSummary(each[0][0], len({day for _, day, _ in each}), each[0][1], *each[-1][1:]) for each in groups]
+
+    @property
+    def judgements(self) -> list[Judgement]:
+        """Those that its levels rest on, and approvals of its restatements."""
+        messages = "\n".join({message for code, _, message in self._flags if code == "overridden"})
+        with self.home.warehouse.reading() as connection:
+            made = read_ledger(connection).judgements
+        own = self.index.definition.judgements.standing
+        return [
+            each
+            for each in made
+            if each in own or str(each) in messages or (each.kind, each.subject) == ("approval", self.index.ticker)
+        ]
+
+    @property
+    def restatements(self) -> list[list[Row]]:
+        with self.home.warehouse.reading() as connection:
+            rows = rows_of(results.read(connection, RESTATEMENTS, self.index.ticker))
+        return [list(group) for _, group in groupby(rows, lambda row: row["restatement"])]

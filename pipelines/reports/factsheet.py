@@ -1,0 +1,135 @@
+"""One index's factsheet."""
+
+from collections.abc import Iterator
+from itertools import cycle
+
+import pandas as pd
+
+from methodologies.formatting import counted, rounded
+from pipelines.reports.charts import AMBER, GREY, NAVY, PALETTE, RED, TEAL, Chart, area, bars, chart, dots, line, lines
+from pipelines.reports.facts import Facts
+from pipelines.reports.pages import Page
+from pipelines.reports.records import record_tables, trades_table
+from pipelines.reports.tables import FIGURE_NAMES, Table, calendar_table, figure_text, figures_table, number
+from pipelines.research.statistics import drawdowns, period_changes, rolling_volatility, statistics
+
+METHOD = (
+    "From daily levels. Return to risk is the Sharpe ratio with no risk-free rate. "
+    "An annual return needs a year of history."
+)
+
+_QUARTER, _MONTH = 63, 21
+_MOST_MONTHLY_BARS = 48
+
+
+def factsheet(facts: Facts, notices: list[str]) -> Page:
+    index, levels = facts.index, facts.levels
+    blocks: list[Chart | Table] = [_level_chart(facts)]
+    if len(levels) == 1:
+        notices = [*notices, "The index has one day so far, so it has no returns yet."]
+    else:
+        blocks += _performance(facts)
+    if facts.in_points:
+        notices = [*notices, "This index starts at 0 or falls below it, so changes are shown in index points."]
+    blocks += [trades_table(facts), *record_tables(facts)]
+    subtitle = f"{span(levels)}. Rules: {index.family.rulebook}."
+    label = "FACTSHEET" if index.rules.name == index.ticker else index.ticker
+    return Page(index.rules.name, label, subtitle, blocks, facts.home.is_simulated(), _headlines(facts), notices)
+
+
+def span(levels: pd.Series | pd.DataFrame) -> str:
+    first, last = (f"{day.day} {day:%B %Y}" for day in (levels.index[0], levels.index[-1]))
+    return first if first == last else f"{first} to {last}, {counted(len(levels), 'day')}"
+
+
+def _headlines(facts: Facts) -> list[tuple[str, str]]:
+    levels = facts.levels
+    headlines = [(f"Level on {levels.index[-1]:%Y-%m-%d}", rounded(float(levels.iloc[-1]), facts.index.rules.decimals))]
+    if len(levels) == 1:
+        return headlines
+    if facts.in_points:
+        return [*headlines, ("Change, in points", number(levels.iloc[-1] - levels.iloc[0]))]
+    figures = statistics(levels)
+    names = ("total_return", "annual_return", "volatility", "sharpe", "max_drawdown")
+    known = (name for name in names if pd.notna(figures[name]))
+    return headlines + [(FIGURE_NAMES[name], figure_text(name, figures[name])) for name in known]
+
+
+def _colours(facts: Facts) -> dict[str, str]:
+    """Each of several constituents keeps its colour from chart to chart."""
+    symbols = facts.profile.benchmarks
+    if len(symbols) == 1:
+        return {}
+    return dict(zip(symbols, cycle(PALETTE[1:-1]))) | {"Interest": NAVY, "Costs": GREY}
+
+
+def _level_chart(facts: Facts) -> Chart:
+    levels, traces = facts.levels, []
+    if not facts.in_points and len(levels) > 1:
+        for label, prices in facts.benchmarks.items():
+            colour = _colours(facts).get(label, GREY)
+            traces.append(line(prices * levels[prices.index[0]] / prices.iloc[0], label, colour, width=1.1))
+    others = "The constituents, each in its own currency, are" if len(traces) > 1 else "The underlying is"
+    caption = f"{others} rebased to the index's level." * bool(traces)
+    traces.append(line(levels, facts.index.ticker, NAVY, width=2.2) | {"legendrank": 0})
+    return chart("Level", caption, traces, "points", is_wide=True)
+
+
+def _performance(facts: Facts) -> Iterator[Chart | Table]:
+    levels, ticker = facts.levels, facts.index.ticker
+    if not facts.in_points:
+        # Figures of another span would pass for comparable ones.
+        whole = {
+            name: each for name, each in facts.benchmarks.items() if each.index[[0, -1]].equals(levels.index[[0, -1]])
+        }
+        yield figures_table({name: statistics(each) for name, each in {ticker: levels, **whole}.items()}, METHOD)
+        traces = [line(drawdowns(each), name, GREY, width=1) for name, each in whole.items() if len(whole) == 1]
+        traces.append(area(drawdowns(levels), ticker, RED) | {"legendrank": 0})
+        yield chart("Drawdown", "The fall from the highest level so far.", traces, "%")
+    if not facts.attribution.empty:
+        sums = facts.attribution.reindex(facts.attribution.index.union(levels.index), fill_value=0.0).cumsum()
+        parts = lines({name: sums[name] for name in sums.columns}, _colours(facts))
+        yield chart("Attribution", "Index points so far. The parts add up to the change of level.", parts, "points")
+    yield from _of_calls(facts) if facts.index.holds_options else _of_weights(facts)
+    yield calendar_table(levels, in_points=facts.in_points)
+
+
+def _of_calls(facts: Facts) -> Iterator[Chart]:
+    sales = facts.sales
+    if sales.empty:
+        return
+    period, name = ("M", "month") if len(period_changes(facts.levels, "M")) <= _MOST_MONTHLY_BARS else ("Y", "year")
+    premiums = sales["amount" if facts.in_points else "income"]
+    totals = premiums.groupby(pd.DatetimeIndex(sales.index).to_period(period)).sum()
+    unit, ticks = ("in index points", "points") if facts.in_points else ("as a share of the level", "%")
+    yield chart(
+        "Premium income", f"Received each {name}, {unit}, before payoffs.", [bars(totals, "Premium", TEAL)], ticks
+    )
+    if not facts.in_points:
+        coverage = [line(sales["coverage"], "Coverage", TEAL, shape="hv")]
+        yield chart("Coverage", "Calls sold times spot, over the level, at each roll.", coverage, "%", from_zero=True)
+    prices = [line(sales["spot"], "Spot", GREY), dots(sales["strike"], "Strike", NAVY)]
+    yield chart("Strike against spot", "At each roll.", prices, "points")
+    moneyness = [dots(sales["strike"] / sales["spot"] - 1, "Strike over spot", NAVY)]
+    yield chart("Moneyness", "How far each strike lay above spot.", moneyness, "%", from_zero=True)
+
+
+def _of_weights(facts: Facts) -> Iterator[Chart]:
+    weights = facts.weights
+    if weights.columns.empty:
+        return
+    exposure = [area(weights.sum(axis="columns", min_count=1), "Exposure", TEAL)]
+    yield chart("Exposure", "The net value of the holdings other than cash, over the level.", exposure, "%")
+    if len(weights.columns) > 1:
+        traces = lines({name: weights[name] for name in weights.columns}, _colours(facts), width=1.2)
+        yield chart("Weights", "Each holding's value over the level.", traces, "%", from_zero=True)
+    days = _QUARTER if len(facts.levels) > 4 * _QUARTER else _MONTH
+    realised = rolling_volatility(facts.levels, days)
+    if facts.in_points or realised.empty:
+        return
+    traces, index = [line(realised, "Realised", NAVY)], facts.index
+    targets = [index.family.profile(index.definition.on(day.date())).volatility_target for day in realised.index]
+    if any(targets):
+        traces.append(line(pd.Series(targets, realised.index, float), "Target", AMBER, dash="dash"))
+    title = "Realised against target volatility" if any(targets) else "Realised volatility"
+    yield chart(title, f"Over the last {days} days, annualised.", traces, "%", from_zero=True)

@@ -1,0 +1,42 @@
+"""Writing a home's reports."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from pipelines.home import Home
+from pipelines.index import Index
+from pipelines.outlook import look_ahead
+from pipelines.reports.comparisons import comparison, overview
+from pipelines.reports.facts import Facts
+from pipelines.reports.factsheet import factsheet
+from pipelines.reports.pages import check_target
+
+
+def write_report(home: Home, tickers: Sequence[str], path: Path) -> list[str]:
+    """Gives the warnings that the page carries too."""
+    check_target(path)
+    indices = [Facts(home, ticker) for ticker in dict.fromkeys(map(str.upper, tickers))]
+    notices = [notice for each in indices if (notice := _staleness(home, each.index.ticker))]
+    (factsheet(indices[0], notices) if len(indices) == 1 else comparison(indices, notices)).write(path)
+    return notices
+
+
+def write_factsheet(home: Home, ticker: str, folder: Path) -> None:
+    """For an index that has just been run."""
+    folder.mkdir(exist_ok=True)
+    factsheet(Facts(home, ticker), []).write(folder / f"{ticker}.html")
+
+
+def write_overview(home: Home, tickers: Sequence[str], folder: Path) -> Path:
+    overview([Facts(home, ticker) for ticker in tickers]).write(path := folder / "index.html")
+    return path
+
+
+def _staleness(home: Home, ticker: str) -> str | None:
+    if (definition := home.catalog().definitions.get(ticker)) is None:
+        return f"{ticker} has no valid definition any more, so its levels are no longer kept up."
+    outlook = look_ahead(Index(home, definition))
+    since = outlook.hold.first if outlook.hold else outlook.publication.replaces_from
+    if since is None:
+        return None
+    return f"Inputs or rules of {ticker} have changed from {since}, and these levels do not reflect that yet."

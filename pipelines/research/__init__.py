@@ -1,0 +1,1 @@
+"""Calculating and measuring indices without storing or publishing them."""

@@ -1,0 +1,149 @@
+"""A definition calculated in memory, through the pipeline's own queries and steps."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property, partial
+from typing import Any
+
+from methodologies.calendars import BusinessDay, today
+from methodologies.definition import Definition
+from methodologies.expiries import LONGEST_CYCLE
+from methodologies.family import IndexDay, calculate
+from methodologies.inputs import Feed, MissingInput, Stop, levels_feed
+from methodologies.marks import Mark
+from methodologies.worksheet import LevelsOnly, Worksheet
+from pipelines.blueprint import Blueprint
+from pipelines.index import reach
+from pipelines.stages.gathering import by_day, gather
+from pipelines.stages.rows import flag_codes, result_rows
+from warehouse import inventory
+from warehouse.database import Connection, Warehouse
+from warehouse.inventory import Span
+from warehouse.ledger import read_ledger
+from warehouse.marks.reader import Indices
+from warehouse.tables.model import Row
+from warehouse.tables.results import ResultTable
+
+_STEP_KEYS = frozenset({"name", "base_value", "decimals"})
+
+
+@dataclass(frozen=True)
+class Inputs:
+    days: Sequence[BusinessDay]
+    marks: Mapping[date, list[Mark]]
+    spans: Mapping[Feed, Span]
+
+
+@dataclass
+class Backtest:
+    index: Blueprint
+    inputs: Inputs
+    dates: list[date] = field(default_factory=list)
+    # None on a suspended day.
+    levels: list[float | None] = field(default_factory=list)
+    flags: list[str] = field(default_factory=list)
+    fixings: dict[datetime, float] = field(default_factory=dict)
+    # Why it ends early. Inputs that merely end are no reason.
+    stopped: str | None = None
+
+    def steps(self, sheet: type[Worksheet], count: int | None = None) -> Iterator[IndexDay]:
+        days = self.inputs.days[:count]
+        return calculate(self.index.family, self.index.definition, days, self.inputs.marks, None, sheet)
+
+    @cached_property
+    def rows(self) -> dict[ResultTable, list[Row]]:
+        """Steps again, keeping the working."""
+        return result_rows(self.index.family, self.steps(Worksheet, len(self.dates)))
+
+
+class Study:
+    """Back-tests on one state of a warehouse, which share what they have in common."""
+
+    def __init__(self, warehouse: Warehouse, to: date | None = None) -> None:
+        self.warehouse, self.to = warehouse, to
+        with warehouse.reading() as connection:
+            self.ledger, self.is_simulated = read_ledger(connection), inventory.is_simulated(connection)
+        self._lower: dict[str, Backtest] = {}
+        self._last_inputs: tuple[str, Inputs] | None = None
+
+    def run(self, definition: Definition[Any], *, is_lower: bool = False) -> Backtest:
+        index = Blueprint(definition)
+        lower = {ticker: self._lower_index(ticker, each) for ticker, each in definition.upstream.items()}
+        key = inputs_key(definition)
+        if self._last_inputs is None or self._last_inputs[0] != key:
+            self._last_inputs = key, self._inputs(index, lower, is_lower=is_lower)
+        test, is_suspended = Backtest(index, self._last_inputs[1]), definition.judgements.is_suspended
+        try:
+            for day in test.steps(LevelsOnly):
+                is_published = not (day.sheet.flags and is_suspended(day.date))
+                test.dates.append(day.date)
+                test.levels.append(day.state.level if is_published else None)
+                test.flags.append(flag_codes(day))
+                if day.sheet.fixings and is_published:
+                    test.fixings |= {each.time: each.level for each in day.sheet.fixings if each.level is not None}
+        except Stop as cause:
+            test.stopped = self._reason(test, cause, lower)
+        if not (test.dates or test.stopped):
+            test.stopped = f"{index.ticker} has no day to calculate: its base date is {index.rules.base_date}."
+        return test
+
+    def _lower_index(self, ticker: str, definition: Definition[Any]) -> Backtest:
+        if ticker not in self._lower:
+            self._lower[ticker] = self.run(definition, is_lower=True)
+        return self._lower[ticker]
+
+    def _inputs(self, index: Blueprint, lower: Mapping[str, Backtest], *, is_lower: bool) -> Inputs:
+        with self.warehouse.reading() as connection:
+            spans = inventory.spans(connection, index.feeds, with_overrides=not index.carries_quotes)
+        spans |= {
+            levels_feed(ticker): Span(each.index.rules.base_date, reach(each.inputs.spans))
+            for ticker, each in lower.items()
+        }
+        first, last = index.rules.base_date, reach(spans)
+        # As in a run, a lower index carries no quotes over a file that is merely late.
+        if is_lower and index.carries_quotes:
+            last = min(last, self.to or last)
+        else:
+            last = self.to or (last if last >= first else first + LONGEST_CYCLE)
+        days = index.calendar.days(first, min(last, today()))
+        marks = gather(index, self.warehouse, days, set(), self.ledger, partial(_results, lower))
+        return Inputs(days, by_day(marks), spans)
+
+    def _reason(self, test: Backtest, cause: Stop, lower: Mapping[str, Backtest]) -> str | None:
+        text = f"{test.index.ticker} stopped on {test.inputs.days[len(test.dates)].date}: "
+        if not isinstance(cause, MissingInput):
+            return text + str(cause)
+        if source := lower.get(cause.feed.symbol):
+            has_ended = cause.on > max(source.dates, default=date.min)
+            if has_ended and source.stopped:
+                return text + source.stopped
+            text += f"{cause.what}, which is an index that starts on {source.index.rules.base_date}."
+        else:
+            span = test.inputs.spans.get(cause.feed)
+            has_ended, text = span is not None and span.last < cause.on, f"{text}{cause.what}."
+        return None if has_ended and self.to is None and test.dates else text
+
+
+def inputs_key(definition: Definition[Any]) -> str:
+    """Equal for two definitions of one ticker that have the same marks."""
+    left_out = _STEP_KEYS | Blueprint(definition).family.step_keys
+
+    def kept(node: object) -> object:
+        if isinstance(node, dict):
+            return {key: kept(value) for key, value in node.items() if key not in left_out}
+        return list(map(kept, node)) if isinstance(node, list) else node
+
+    return json.dumps(kept(definition.as_json()))
+
+
+def _results(lower: Mapping[str, Backtest], _: Connection, first: date) -> Indices:
+    levels: list[Row] = [
+        {"symbol": ticker, "date": day, "close": level}
+        for ticker, test in lower.items()
+        for day, level in zip(test.dates, test.levels, strict=True)
+        if level is not None and day >= first
+    ]
+    fixings = {(ticker, time): level for ticker, test in lower.items() for time, level in test.fixings.items()}
+    return Indices({ticker: max(test.dates, default=date.min) for ticker, test in lower.items()}, levels, fixings)

@@ -1,0 +1,78 @@
+"""One definition over a grid of keys."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+import pandas as pd
+
+from methodologies.catalog import Catalog
+from methodologies.errors import DefinitionError, UsageError
+from methodologies.formatting import cell
+from methodologies.variants import variant
+from pipelines.research.backtests import Study, inputs_key
+from pipelines.research.statistics import FIGURES, dates_index, statistics
+
+MOST_VARIANTS = 10_000
+
+
+@dataclass(frozen=True)
+class Swept:
+    ticker: str
+    keys: list[str]
+    # A row for each variant, under its label: its keys, its span, its figures, and why it stopped.
+    table: pd.DataFrame
+    # A column for each variant.
+    levels: pd.DataFrame
+
+
+def sweep(
+    study: Study,
+    catalog: Catalog,
+    ticker: str,
+    grid: Mapping[str, Sequence[object]],
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> Swept:
+    ticker, variants = catalog.get(ticker).rules.ticker, _variants(grid)
+    definitions, faults = {}, {}
+    for label, changes in variants.items():
+        try:
+            definitions[label] = variant(catalog, ticker, changes, study.ledger.standing)
+        except DefinitionError as error:
+            faults[label] = " ".join(str(error).split())
+    if not definitions:
+        raise DefinitionError(f"No variant is a valid definition. For one, {next(iter(faults.values()))}")
+
+    rows: dict[str, dict[str, object]] = {label: {"stopped": fault} for label, fault in faults.items()}
+    levels = {}
+    # Variants with the same marks come together, so that one set of marks is in memory at a time.
+    for done, label in enumerate(sorted(definitions, key=lambda label: inputs_key(definitions[label])), 1):
+        test = study.run(definitions[label])
+        levels[label] = series = pd.Series(test.levels, dates_index(test.dates), float)
+        rows[label] = {"stopped": test.stopped, "flagged_days": sum(map(bool, test.flags))}
+        if test.dates:
+            rows[label] |= {"first_date": series.index[0], "last_date": series.index[-1], "level": series.iloc[-1]}
+        # Figures of a shorter span would pass for comparable ones.
+        if not test.stopped:
+            rows[label] |= statistics(series)
+        on_progress(done / len(definitions))
+
+    columns = [*grid, "first_date", "last_date", "level", *FIGURES, "flagged_days", "stopped"]
+    table = pd.DataFrame([{**variants[label], **rows[label]} for label in variants], list(variants), columns)
+    table = table.astype({"flagged_days": "Int64", "stopped": "str"}).rename_axis("variant")
+    return Swept(ticker, list(grid), table, pd.DataFrame(levels, columns=list(variants), dtype=float).sort_index())
+
+
+def value_text(value: object) -> str:
+    return json.dumps(value, default=str) if value is None or isinstance(value, dict | list | bool) else cell(value)
+
+
+def _variants(grid: Mapping[str, Sequence[object]]) -> dict[str, dict[str, object]]:
+    if not grid or not all(grid.values()):
+        raise UsageError("A sweep needs a key to vary, and at least one value for each key.")
+    if (count := prod(map(len, grid.values()))) > MOST_VARIANTS:
+        raise UsageError(f"The grid has {count:,} variants, and the limit is {MOST_VARIANTS:,}.")
+    combinations = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))
+    return {", ".join(f"{key}={value_text(value)}" for key, value in each.items()): each for each in combinations}

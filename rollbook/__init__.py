@@ -1,0 +1,20 @@
+"""rollbook's Python API. These names are the public ones; docs/python.md describes them."""
+
+from methodologies.errors import DataError, DefinitionError, RollbookError, UsageError
+from rollbook._home import Home
+from rollbook._market import Market, calculate
+from rollbook._results import Result, Stopped, Sweep, statistics
+
+__all__ = [
+    "DataError",
+    "DefinitionError",
+    "Home",
+    "Market",
+    "Result",
+    "RollbookError",
+    "Stopped",
+    "Sweep",
+    "UsageError",
+    "calculate",
+    "statistics",
+]

@@ -1,0 +1,105 @@
+"""A home, from Python."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from methodologies.catalog import Catalog
+from methodologies.errors import DataError, UsageError
+from pipelines import home
+from pipelines.atomic import replace_file
+from pipelines.explanation import no_level
+from pipelines.index import Index
+from pipelines.research.frames import Publication, table_frame
+from pipelines.runner import run_index, select
+from pipelines.settings import home_path
+from rollbook._arguments import Day, day_of, draft_of
+from rollbook._market import Market
+from warehouse.readers.layouts import Layout
+from warehouse.tables.results import ATTRIBUTION, HOLDINGS, ROLLS, TERMS
+
+
+class Home(Market):
+    """The folder that the command line uses too. By default `$ROLLBOOK_HOME`, else ./rollbook-home.
+
+    `load` stores into it. `calculate` and `sweep` read its data, definitions and judgements, and publish nothing.
+    """
+
+    def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
+        self._home = home.Home(home_path(None if path is None else Path(path)))
+        self._warehouse = self._home.warehouse
+        self.path: Path = self._home.path
+
+    def define(self, definition: Mapping[str, Any]) -> Path:
+        """Check a definition and write its file, in place of any with that ticker."""
+        if "ticker" not in definition:
+            raise UsageError("A definition needs a ticker.")
+        ticker, _ = self._resolved(definition, ())
+        catalog = self._home.catalog()
+        path = Path(catalog.files[ticker]) if ticker in catalog.own & catalog.files.keys() else None
+        replace_file(path := path or self._home.definitions / f"{ticker}.yaml", draft_of(definition)[2])
+        return path
+
+    def run(self, *tickers: str, to: Day | None = None) -> pd.DataFrame:
+        """Calculate and publish, as `rollbook run --direct` does, and give each index's last day.
+
+        If an index stops or is held, the others finish and DataError is raised.
+        """
+        last_day, selection = None if to is None else day_of("to", to), select(self._home, tickers)
+        if selection.errors:
+            raise selection.errors[0]
+        for ticker, reason in selection.skipped.items():
+            warnings.warn(f"{ticker}: not started: {reason}.", stacklevel=2)
+        rows, faults = [], []
+        for index in selection.indices:
+            try:
+                outlook = run_index(index, last_day, direct=True, on_progress=lambda share: None)
+            except DataError as error:
+                faults.append(f"{index.ticker}: {error}")
+                continue
+            faults += [str(outlook.stopped)] * bool(outlook.stopped)
+            faults += [f"{index.ticker}: {outlook.hold}"] * bool(outlook.hold)
+            rows.append((index.ticker, outlook.last_level, outlook.publication.replaces_from))
+        if faults:
+            raise DataError("\n".join(faults))
+        days = ["last_date", "recalculated_from"]
+        frame = pd.DataFrame(rows, columns=["ticker", *days]).set_index("ticker")
+        return frame.astype(dict.fromkeys(days, "datetime64[us]"))
+
+    def levels(self, ticker: str) -> pd.DataFrame:
+        """The published days' `level`, unrounded, and `flags`, by date."""
+        return Publication(self._home, ticker).levels()
+
+    def rolls(self, ticker: str) -> pd.DataFrame:
+        return Publication(self._home, ticker).frame(ROLLS)
+
+    def holdings(self, ticker: str) -> pd.DataFrame:
+        return Publication(self._home, ticker).frame(HOLDINGS)
+
+    def attribution(self, ticker: str) -> pd.DataFrame:
+        return Publication(self._home, ticker).frame(ATTRIBUTION)
+
+    def explain(self, ticker: str, day: Day) -> pd.DataFrame:
+        """Every term of a published day's formulas, in the order computed."""
+        on = day_of("day", day)
+        if not (rows := Publication(self._home, ticker).rows(TERMS, on, on)):
+            raise no_level(Index.named(self._home, ticker), on)
+        return table_frame(TERMS, rows)
+
+    def report(self, *tickers: str, out: str | os.PathLike[str]) -> None:
+        """Write a factsheet, or of several indices a comparison."""
+        from pipelines.reports.writing import write_report
+
+        if not tickers:
+            raise UsageError("A report needs a ticker.")
+        write_report(self._home, tickers, Path(out))
+
+    def _catalog(self, drafts: Mapping[str, bytes]) -> Catalog:
+        return self._home.catalog_with(drafts)
+
+    def _layouts(self) -> list[Layout]:
+        return self._home.own_layouts()

@@ -1,0 +1,137 @@
+"""Market data to back-test on."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from methodologies.catalog import Catalog, build_catalog
+from methodologies.errors import DataError, UsageError
+from pipelines.cli.reading import reading_options
+from pipelines.home import shipped_catalog
+from pipelines.loading import described, find_files
+from pipelines.research.backtests import Study
+from pipelines.research.sweeps import sweep
+from rollbook._arguments import Data, Day, DefinitionLike, day_of, draft_of, plain_data
+from rollbook._results import Result, Stopped, Sweep
+from warehouse.database import MemoryWarehouse, Warehouse
+from warehouse.loads import Loaded, Loader
+from warehouse.loads import Result as Outcome
+from warehouse.readers.files import Refusal
+from warehouse.readers.layouts import Layout
+
+
+class Market:
+    """Market data in memory, with no home. It takes whatever `load` does."""
+
+    def __init__(self, *data: Data) -> None:
+        self._warehouse: Warehouse = MemoryWarehouse()
+        self.load(*data)
+
+    def load(
+        self,
+        *data: Data,
+        symbol: str | None = None,
+        date: Day | None = None,
+        root: str | None = None,
+        layout: str | os.PathLike[str] | None = None,
+        date_order: str | None = None,
+        decimal: str | None = None,
+        timezone: str | None = None,
+        scale: float | str | None = None,
+        conflicts: str | None = None,
+        adjusted: bool = False,
+    ) -> pd.DataFrame:
+        """Store files, folders, DataFrames or Series, and say what became of each.
+
+        The options are those of `rollbook load`. If any is refused, the others are stored and DataError is raised.
+        """
+        options = {
+            "symbol": symbol, "date": date, "root": root, "layout": layout, "date_order": date_order,
+            "decimal": decimal, "timezone": timezone, "scale": scale, "conflicts": conflicts,
+        }  # fmt: skip
+        typed = {name: str(plain_data(value)) for name, value in options.items() if value is not None}
+        loader = Loader(self._warehouse, reading_options(self._layouts(), {**typed, "adjusted": adjusted}))
+        outcomes = [each for number, one in enumerate(data, 1) for each in _loaded(loader, one, number)]
+        if refusals := [f"{name}: {described(each)}" for name, each in outcomes if isinstance(each, Refusal)]:
+            raise DataError("\n".join(refusals))
+        rows = [(name, getattr(each, "load_id", None), _stored(each), described(each)) for name, each in outcomes]
+        return pd.DataFrame(rows, columns=["source", "load_id", "rows", "message"]).astype({"load_id": "Int64"})
+
+    def calculate(
+        self, definition: DefinitionLike, *, to: Day | None = None, definitions: Sequence[DefinitionLike] = ()
+    ) -> Result:
+        """Back-test a definition as far as the inputs reach, or up to `to`. Nothing is stored.
+
+        `definitions` are others that it extends or is built on. Raises Stopped at a gap in the inputs.
+        """
+        ticker, catalog = self._resolved(definition, definitions)
+        study = self._study(to)
+        test = study.run(catalog.get(ticker))
+        result = Result(test, is_simulated=study.is_simulated)
+        if test.stopped:
+            raise Stopped(test.stopped, result)
+        return result
+
+    def sweep(
+        self,
+        definition: DefinitionLike,
+        grid: Mapping[str, Iterable[Any]],
+        *,
+        to: Day | None = None,
+        definitions: Sequence[DefinitionLike] = (),
+    ) -> Sweep:
+        """Back-test every combination of the grid's values. A variant that stops says why in the table."""
+        if lone := [
+            key for key, each in grid.items() if isinstance(each, str | Mapping) or not isinstance(each, Iterable)
+        ]:
+            raise UsageError(f"The grid's {lone[0]} must be a list of values.")
+        ticker, catalog = self._resolved(definition, definitions)
+        values = {key: [plain_data(value) for value in each] for key, each in grid.items()}
+        study = self._study(to)
+        return Sweep(sweep(study, catalog, ticker, values), is_simulated=study.is_simulated)
+
+    def _study(self, to: Day | None) -> Study:
+        return Study(self._warehouse, None if to is None else day_of("to", to))
+
+    def _resolved(self, definition: DefinitionLike, others: Sequence[DefinitionLike]) -> tuple[str, Catalog]:
+        drafts = [draft_of(each) for each in (*others, definition) if not isinstance(each, str)]
+        if len({name for _, name, _ in drafts}) < len(drafts):
+            raise UsageError("Two definitions have the same ticker, or none. Give each its own.")
+        catalog = self._catalog({name: content for _, name, content in drafts})
+        for ticker, name, _ in drafts:
+            if fault := next((error for error in catalog.broken.values() if str(error).startswith(name)), None):
+                raise fault
+            catalog.get(ticker)
+        return definition if isinstance(definition, str) else drafts[-1][0], catalog
+
+    def _catalog(self, drafts: Mapping[str, bytes]) -> Catalog:
+        return build_catalog(drafts, shipped_catalog())
+
+    def _layouts(self) -> list[Layout]:
+        return []
+
+
+def calculate(
+    definition: DefinitionLike, *data: Data, to: Day | None = None, definitions: Sequence[DefinitionLike] = ()
+) -> Result:
+    """Back-test a definition straight from DataFrames or files: `Market(*data).calculate(definition)`."""
+    return Market(*data).calculate(definition, to=to, definitions=definitions)
+
+
+def _loaded(loader: Loader, data: Data, number: int) -> list[tuple[str, Outcome]]:
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return [(f"DataFrame {number}", loader.load_frame(data))]
+    if not isinstance(data, str | os.PathLike):
+        raise UsageError(f"Data must be a path, a DataFrame or a Series, not a {type(data).__name__}.")
+    files, _ = find_files([Path(data)])
+    if not files:
+        raise DataError(f"No data files in {data}.")
+    return [(f"{file}{within}", outcome) for file in files for within, outcome in loader.load(file)]
+
+
+def _stored(outcome: Outcome) -> int:
+    coverage = outcome.coverage.values() if isinstance(outcome, Loaded) else ()
+    return sum(symbol["rows"] for symbols in coverage for symbol in symbols)
