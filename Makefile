@@ -3,7 +3,7 @@ BIN := .venv/bin
 RUNNABLE := .venv/.runnable
 READY := .venv/.installed
 
-.PHONY: install demo ui test lint format docs pins
+.PHONY: install demo ui test lint format docs pins bench
 
 install: $(READY)
 
@@ -37,6 +37,16 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+.bench/peers/.installed: benchmarks/requirements.txt
+	$(PYTHON) -m venv .bench/peers
+	.bench/peers/bin/python -m pip install --quiet --requirement benchmarks/requirements.txt
+	.bench/peers/bin/python -m pip install --quiet --no-deps --ignore-requires-python optopsy==2.3.0
+	touch $@
+
+# Add ONLY="versa dagster" for some of the groups.
+bench: $(RUNNABLE) .bench/peers/.installed
+	$(BIN)/python -m benchmarks $(ONLY)
 
 docs: $(READY)
 	$(BIN)/python docs/render_tables.py

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from functools import cache, cached_property
 from hashlib import sha256
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import exchange_calendars
@@ -30,8 +31,7 @@ _JOINT = "+"
 _NEW_YORK_CLOSE = time(16)
 
 
-@dataclass(frozen=True, slots=True)
-class BusinessDay:
+class BusinessDay(NamedTuple):
     """Day t with its neighbours, t-1 and t+1."""
 
     calendar: "Calendar"
@@ -54,8 +54,8 @@ class Calendar:
         return sha256(repr(days).encode()).hexdigest()
 
     @cached_property
-    def _session_set(self) -> frozenset[date]:
-        return frozenset(self.sessions)
+    def _positions(self) -> dict[date, int]:
+        return {day: position for position, day in enumerate(self.sessions)}
 
     def closes_early(self, day: date) -> bool:
         return day in self.early_closes
@@ -65,7 +65,7 @@ class Calendar:
         return self.early_closes.get(day, _NEW_YORK_CLOSE)
 
     def is_business_day(self, day: date) -> bool:
-        return day in self._session_set
+        return day in self._positions
 
     def is_holiday(self, day: date) -> bool:
         """False where the calendar does not know."""
@@ -81,11 +81,14 @@ class Calendar:
 
     def before(self, day: date, count: int = 1) -> date:
         """The business day `count` before `day`, or the first one known."""
-        return self.sessions[max(0, bisect_left(self.sessions, day) - count)]
+        position = (self._positions.get(day) or bisect_left(self.sessions, day)) - count
+        return self.sessions[position if position > 0 else 0]
 
     def back(self, day: date, count: int) -> date:
         """As `before`, but a count of 0 gives the latest business day on or before `day`."""
-        return self.before(day, count) if count or self.is_business_day(day) else self.before(day)
+        if count:
+            return self.before(day, count)
+        return day if day in self._positions else self.before(day)
 
     def after(self, day: date) -> date:
         return self.sessions[bisect_right(self.sessions, day)]

@@ -102,15 +102,26 @@ class Definition(Generic[RulesT]):
     judgements: Judgements = field(default_factory=Judgements)
 
     def on(self, day: date) -> RulesT:
-        return next((rules for end, rules in self.before if day < end), self.rules)
+        for end, rules in self.before:
+            if day < end:
+                return rules
+        return self.rules
 
     def periods(self) -> list[RulesT]:
         """Every set of rules that applies to some day from the base date on."""
+        return self._periods
+
+    @cached_property
+    def _periods(self) -> list[RulesT]:
         return [*(rules for end, rules in self.before if end > self.rules.base_date), self.rules]
 
     def calendar(self, name: str | None = None) -> Calendar:
         """The index's own, or another that it names."""
-        return with_closures(name or self.rules.calendar, self.judgements.closures)
+        return with_closures(name, self.judgements.closures) if name else self._own_calendar
+
+    @cached_property
+    def _own_calendar(self) -> Calendar:
+        return with_closures(self.rules.calendar, self.judgements.closures)
 
     def calendar_names(self) -> set[str]:
         return {name for rules in self.periods() for name in rules.calendar_names()}
@@ -133,6 +144,8 @@ class Definition(Generic[RulesT]):
 
     def view(self, day: date, marks: list[Mark]) -> DayMarks:
         """A day's marks as its step sees them."""
+        if not self.rules.derived:
+            return DayMarks(day, marks, self.judgements)
         return DerivingMarks(day, marks, self.derived, self.judgements)
 
     def as_json(self) -> dict[str, object]:

@@ -17,7 +17,7 @@ from methodologies.worksheet import Worksheet, not_finite
 
 
 class State(Protocol):
-    """A frozen dataclass with all that tomorrow needs of today. It is stored, so its fields are a format."""
+    """A dataclass with all that tomorrow needs of today. It is never changed, and its fields are a stored format."""
 
     @property
     def level(self) -> float: ...

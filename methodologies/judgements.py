@@ -58,11 +58,11 @@ class Judgements:
         return self._by_kind_and_day.get((kind, day))
 
     def is_suspended(self, day: date) -> bool:
-        return self.find("suspension", day) is not None
+        return ("suspension", day) in self._by_kind_and_day
 
     def is_disrupted(self, day: date) -> bool:
         """A suspended day is a disrupted one that is not published."""
-        return self.is_suspended(day) or self.find("disruption", day) is not None
+        return bool(self.standing) and (self.is_suspended(day) or self.find("disruption", day) is not None)
 
     @cached_property
     def closures(self) -> frozenset[tuple[str, date]]:

@@ -56,7 +56,7 @@ class DayMarks:
         for mark in marks:
             if mark.observed > day:
                 raise ValueError(f"a mark of {mark.observed} was offered to the step of {day}")
-            self._marks[mark.contract or mark.symbol, mark.field, mark.observed] = mark
+            self._marks[(mark.expiry and mark.contract) or mark.symbol, mark.field, mark.observed] = mark
 
     @property
     def is_disrupted(self) -> bool:
@@ -70,8 +70,9 @@ class DayMarks:
 
     def close(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
         """One series can have two roles, of which only one may be carried. On a suspended day, any may be."""
-        carry = carry or self.judgements.is_suspended(on)
-        if mark := self.find(symbol, field, on) or (self.find(symbol, f"carried_{field}", on) if carry else None):
+        if mark := self._marks.get((symbol, field, on)):
+            return mark
+        if (carry or self.judgements.is_suspended(on)) and (mark := self.find(symbol, f"carried_{field}", on)):
             return mark
         if field == "prior_close":
             what, remedy = f"no close of {symbol} just before {on}", "Load it with `rollbook load FILE` and run again."
@@ -94,6 +95,8 @@ class DayMarks:
             if not found.field.startswith("carried"):
                 return found
         except MissingInput as missing:
+            if missing.on != today:
+                raise  # a derived series lacks an earlier row
             symbol = missing.feed.symbol
         override = "settlement {ticker} {day} VALUE"
         raise MissingInput(f"no close of {symbol} on {today}", series_feed(symbol), today, override=override)

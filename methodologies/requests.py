@@ -13,7 +13,8 @@ QuoteField = Literal["bid", "mid", "half_sum", "settle", "vwap"]
 DailyField = Literal["close", "high", "low", "prior_close"]
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen only because that takes three times as long to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Close:
     """A value of a daily series or another index. With `carry`, an earlier row may stand in, within the limits."""
 

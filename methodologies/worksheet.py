@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from math import isfinite
 from statistics import fmean
-from typing import Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from methodologies.attribution import Gain, Part
 from methodologies.inputs import Stop
@@ -76,6 +76,9 @@ CASH = "cash"
 
 @dataclass(slots=True)
 class Worksheet:
+    # False where a step may skip bookkeeping that no level depends on.
+    keeps_working: ClassVar[bool] = True
+
     entries: list[Entry] = field(default_factory=list)
     holdings: list[Holding] = field(default_factory=list)
     trades: list[Trade] = field(default_factory=list)
@@ -142,6 +145,7 @@ class LevelsOnly(Worksheet):
     """Keeps the flags and fixings, and no working: the same steps give the same levels sooner."""
 
     __slots__ = ()
+    keeps_working = False
 
     def parameter(self, term: Term, value: float) -> float:
         return value

@@ -37,10 +37,13 @@ class MarksRecord:
     sources: dict[int, Row]
 
 
-def day_records(index: Index, first: date, last: date, version: int = sys.maxsize) -> dict[date, DayRecord]:
+def day_records(
+    index: Index, first: date, last: date, version: int = sys.maxsize, *, in_full: bool = True
+) -> dict[date, DayRecord]:
+    """Unless `in_full`, with their levels and flags alone."""
     with index.home.warehouse.reading() as connection:
         levels, holdings, rolls, fixings, attribution, terms = (
-            _by_day(connection, table, index, first, last, version)
+            _by_day(connection, table, index, first, last, version) if in_full or table is LEVELS else defaultdict(list)
             for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, ATTRIBUTION, TERMS)
         )
         sources = _sources(connection, terms)
@@ -55,7 +58,7 @@ def day_records(index: Index, first: date, last: date, version: int = sys.maxsiz
             rolls[day],
             fixings[day],
             attribution[day],
-            sources[day],
+            sources.get(day, {}),
         )
         for day, (level,) in levels.items()
     }

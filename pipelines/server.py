@@ -45,4 +45,4 @@ def serve(home: Home, port: int) -> NoReturn:
     options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
     # A shell starts background jobs with SIGINT ignored, and Dagster would then ignore SIGTERM as well.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    os.execve(sys.executable, [sys.executable, *quiet, "-m", "dagster", "dev", *options], environment)
+    os.execve(sys.executable, [sys.executable, *quiet, "-m", "pipelines.orchestration.dev", *options], environment)

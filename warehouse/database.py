@@ -21,7 +21,7 @@ from methodologies.errors import DataError
 from warehouse import migrations
 from warehouse.contracts import validated
 from warehouse.locks import Busy, wait_for
-from warehouse.tables.model import Row, Table, arrow_of
+from warehouse.tables.model import Row, Table, arrow_of, arrow_rows
 
 __all__ = [
     "Connection",
@@ -178,8 +178,7 @@ def sealed_database(path: Path) -> Iterator[Connection]:
 
 
 def query(connection: Connection, sql: str, parameters: Parameters = ()) -> list[Row]:
-    rows: list[Row] = query_arrow(connection, sql, parameters).to_pylist()
-    return rows
+    return arrow_rows(query_arrow(connection, sql, parameters))
 
 
 def query_arrow(connection: Connection, sql: str, parameters: Parameters = ()) -> pa.Table:

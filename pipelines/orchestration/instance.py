@@ -1,25 +1,36 @@
 """The home's Dagster instance, with a faster event log. All use of Dagster's private API is here.
 
 The stock SQLite log builds a new SQLAlchemy engine for every write, which is most of a backfill's time.
-This one writes the same files through connections that stay open.
+This one writes the same files through connections that stay open, and the events of days in batches.
 """
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import date
+from itertools import groupby
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import dagster as dg
 import sqlalchemy
 import yaml
+from dagster._core.execution.context.metadata_logging import AssetMetadataHandle, OutputMetadataAccumulator
 from dagster._core.instance.ref import InstanceRef
 from dagster._core.storage.event_log import SqliteEventLogStorage
+from dagster._core.storage.event_log.schema import SqlEventLogStorageTable
 from dagster._serdes import ConfigurableClassData
 from filelock import FileLock
 
 from pipelines.home import Home
 
 _BUSY_SECONDS = 30
+_BATCH_EVENTS = 1000
+_LONGEST_WAIT_SECONDS = 1.0
+_OPEN_RUNS = 8
+_INDEX_SHARD = "index"
+_BATCHED = (dg.DagsterEventType.ASSET_MATERIALIZATION, dg.DagsterEventType.ASSET_MATERIALIZATION_PLANNED)
 
 
 def open_instance(home: Home) -> dg.DagsterInstance:
@@ -42,10 +53,36 @@ def _instance(home: Home) -> dg.DagsterInstance:
     )
 
 
+def flush_events(instance: dg.DagsterInstance) -> None:
+    if isinstance(log := instance.event_log_storage, OpenEventLog):
+        log.flush()
+
+
+def add_days_metadata(
+    context: dg.AssetExecutionContext, key: dg.AssetKey, days: Mapping[date, Mapping[str, Any]]
+) -> None:
+    """`add_asset_metadata` for each day, whose every call would go through all the days again."""
+    step = context.get_step_execution_context()
+    added = {AssetMetadataHandle(asset_key=key, partition_key=day.isoformat()): each for day, each in days.items()}
+    step._metadata_accumulator = OutputMetadataAccumulator(
+        per_output_metadata={**step._metadata_accumulator.per_output_metadata, **added}
+    )
+
+
+def run_dev_server(home: Home, arguments: Sequence[str]) -> None:
+    """`dagster dev` hands its instance on to the web server, the daemon and each run."""
+    from dagster._cli import cli
+
+    with patch("dagster._cli.dev.get_possibly_temporary_instance_for_cli", lambda *_, **__: open_instance(home)):
+        cli(["dev", *arguments])
+
+
 class OpenEventLog(SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: ConfigurableClassData | None = None) -> None:
         self._engines: dict[str, sqlalchemy.Engine] = {}
         self._tables: set[str] = set()
+        self._waiting: list[dg.EventLogEntry] = []
+        self._batch_lock = threading.RLock()
         super().__init__(base_dir, inst_data)
 
     @classmethod
@@ -58,23 +95,67 @@ class OpenEventLog(SqliteEventLogStorage):
         return table_name in self._tables
 
     def store_event(self, event: dg.EventLogEntry) -> None:
-        super().store_event(event)
-        # The UI follows a run by watching this file, and an open connection writes to its journal instead.
-        Path(self.path_for_shard(event.run_id)).touch()
+        if event.dagster_event_type not in _BATCHED or event.get_dagster_event().partition is None:
+            super().store_event(event)
+            self._announce(event.run_id)
+            return
+        with self._batch_lock:
+            if not self._waiting:
+                threading.Timer(_LONGEST_WAIT_SECONDS, self.flush).start()
+            self._waiting.append(event)
+            if len(self._waiting) >= _BATCH_EVENTS:
+                self.flush()
+
+    def flush(self) -> None:
+        """Any other use of the log does this first, so events keep their order and a reader misses none."""
+        with self._batch_lock:
+            events, self._waiting = self._waiting, []
+            try:
+                for run_id, of_a_run in groupby(events, lambda event: event.run_id):
+                    self._store_batch(run_id, list(of_a_run))
+            except BaseException:
+                # The timer's thread has nobody to tell, so the next use tries again, and fails its run.
+                self._waiting = events
+                raise
 
     def dispose(self) -> None:
+        self.flush()
         for engine in self._engines.values():
             engine.dispose()
         super().dispose()
 
+    def _store_batch(self, run_id: str, events: list[dg.EventLogEntry]) -> None:
+        rows, table = list(map(self._event_to_row, events)), SqlEventLogStorageTable
+        with self._connect(run_id) as connection:
+            connection.execute(table.insert(), rows)
+        with self._connect(_INDEX_SHARD) as connection:
+            connection.execute(table.insert(), rows)
+            # The transaction holds the write lock, so the newest rows are these.
+            newest = connection.scalars(sqlalchemy.select(table.c.id).order_by(table.c.id.desc()).limit(len(rows)))
+            ids = sorted(newest)
+            self._store_asset_event_tags(connection, events, ids)
+            # An asset's own row keeps only the last event of each type.
+            kinds = ((row["asset_key"], row["dagster_event_type"]) for row in rows)
+            for position in sorted({kind: position for position, kind in enumerate(kinds)}.values()):
+                self._store_asset_event(connection, events[position], ids[position])
+        self._announce(run_id)
+
+    def _announce(self, run_id: str) -> None:
+        """The UI follows a run by watching this file, and an open connection writes to its journal instead."""
+        Path(self.path_for_shard(run_id)).touch()
+
     @contextmanager
     def _connect(self, shard: str) -> Iterator[sqlalchemy.Connection]:
+        self.flush()
         with self._db_lock:
             if shard not in self._engines:
                 url = self.conn_string_for_shard(shard)
                 self._engines[shard] = sqlalchemy.create_engine(url, connect_args={"timeout": _BUSY_SECONDS})
                 sqlalchemy.event.listen(self._engines[shard], "connect", _sync_at_checkpoints)
                 self._initdb(self._engines[shard])
+                # A daemon meets a new run's file every few minutes, for months.
+                for old in [each for each in self._engines if each != _INDEX_SHARD][:-_OPEN_RUNS]:
+                    self._engines.pop(old).dispose()
             with self._engines[shard].begin() as connection:
                 yield connection
 

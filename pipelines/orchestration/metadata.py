@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import PurePath
 from typing import Any
 
@@ -95,7 +96,13 @@ def _source_files(sources: Mapping[int, Row]) -> str:
 
 
 def _table(rows: Sequence[Row], columns: Sequence[str]) -> dg.MetadataValue[Any]:
-    return dg.MetadataValue.table(
-        [dg.TableRecord({name: cell(row[name]) for name in columns}) for row in rows],
-        dg.TableSchema([dg.TableColumn(name) for name in columns]),
-    )
+    """As Markdown: Dagster's own tables take ten times as long to store."""
+    lines = [columns, ["---"] * len(columns), *([_markdown(row[name]) for name in columns] for row in rows)]
+    return dg.MetadataValue.md("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def _markdown(value: object) -> str:
+    return _escaped_once(value) if isinstance(value, str) else cell(value)
+
+
+_escaped_once = lru_cache(maxsize=10_000)(escaped)

@@ -7,7 +7,7 @@ import dagster as dg
 
 from pipelines.home import Home
 from pipelines.index import Index
-from pipelines.orchestration.instance import open_instance
+from pipelines.orchestration.instance import flush_events, open_instance
 from pipelines.orchestration.liveness import UNDER_WAY, claim
 from pipelines.orchestration.reports import STAGE_ASSETS, days_between, note_shown, reports, shown_versions
 from pipelines.stages.advance import Stage
@@ -60,6 +60,7 @@ def mirror(home: Home) -> int:
                 for event in reports(index, stage, days[start : start + _DAYS_AT_A_TIME]):
                     instance.report_runless_asset_event(event)
                     count += 1
+            flush_events(instance)
             note_shown(home, index.ticker, stage, shown, newest.version if newest else shown)
     return count
 

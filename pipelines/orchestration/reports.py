@@ -9,6 +9,7 @@ import dagster as dg
 from filelock import FileLock
 
 from pipelines.atomic import replace_file
+from pipelines.bulk import without_collection
 from pipelines.home import Home
 from pipelines.index import Index
 from pipelines.orchestration import metadata
@@ -43,6 +44,7 @@ def reports(index: Index, stage: Stage, days: Collection[date]) -> Iterator[dg.A
             )
 
 
+@without_collection()
 def day_metadata(index: Index, stage: Stage, days: Collection[date]) -> dict[str, dict[date, Metadata]]:
     """For each of the stage's assets, the metadata of those of `days` that have rows."""
     if not days:
@@ -51,7 +53,8 @@ def day_metadata(index: Index, stage: Stage, days: Collection[date]) -> dict[str
     if stage == "marks":
         marks = marks_records(index, first, last)
         return {"marks": {day: metadata.marks_metadata(record) for day, record in marks.items() if day in wanted}}
-    records = [record for day, record in day_records(index, first, last).items() if day in wanted]
+    found = day_records(index, first, last, in_full=stage != "published")
+    records = [record for day, record in found.items() if day in wanted]
     if stage == "published":
         return {"published": {record.date: metadata.published_metadata(index, record) for record in records}}
     return {

@@ -11,6 +11,7 @@ from methodologies.errors import RollbookError
 from pipelines.home import Home
 from pipelines.index import Index, in_order, reach
 from pipelines.orchestration.checks import check_results
+from pipelines.orchestration.instance import add_days_metadata, flush_events
 from pipelines.orchestration.liveness import claim
 from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION
 from pipelines.orchestration.reports import (
@@ -71,8 +72,7 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
 
     for name, by_day in day_metadata(index, stage, days).items():
         key = asset_key(index, name)
-        for day, entries in by_day.items():
-            context.add_asset_metadata(entries, asset_key=key, partition_key=day.isoformat())
+        add_days_metadata(context, key, by_day)
         yield dg.MaterializeResult(asset_key=key, data_version=DATA_VERSION)
         if dg.AssetCheckKey(key, CHECK_NAME) in context.selected_asset_check_keys:
             # The stage and the reading back above both raise if a frame breaks its contract.
@@ -106,6 +106,7 @@ def _note_shown(context: dg.AssetExecutionContext, index: Index, outcome: Outcom
     instance = context.instance
     if instance.is_ephemeral or Path(instance.root_directory).resolve() != index.home.dagster.resolve():
         return
+    flush_events(instance)
     for stage, update in outcome.updates.items():
         if update.new:
             note_shown(index.home, index.ticker, stage, update.version - 1, update.version)

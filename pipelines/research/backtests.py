@@ -15,6 +15,7 @@ from methodologies.inputs import Feed, MissingInput, Stop, levels_feed
 from methodologies.marks import Mark
 from methodologies.worksheet import LevelsOnly, Worksheet
 from pipelines.blueprint import Blueprint
+from pipelines.bulk import without_collection
 from pipelines.index import reach
 from pipelines.stages.gathering import by_day, gather
 from pipelines.stages.rows import flag_codes, result_rows
@@ -68,6 +69,7 @@ class Study:
         self._lower: dict[str, Backtest] = {}
         self._last_inputs: tuple[str, Inputs] | None = None
 
+    @without_collection()
     def run(self, definition: Definition[Any], *, is_lower: bool = False) -> Backtest:
         index = Blueprint(definition)
         lower = {ticker: self._lower_index(ticker, each) for ticker, each in definition.upstream.items()}

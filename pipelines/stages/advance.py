@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal
 
 from methodologies.inputs import MissingInput, levels_feed, series_feed
+from pipelines.bulk import without_collection
 from pipelines.failures import noting_failure
 from pipelines.index import Index, in_order, reach
 from pipelines.stages.holds import Hold, go_on, hold_for
@@ -49,6 +50,7 @@ def preview(index: Index, through: date) -> Outcome:
     return _with_upstream(index, "published", through, _preview)
 
 
+@without_collection()
 def _with_upstream(
     index: Index, stage: Stage, through: date, run: Callable[[Index, Stage, date, Mapping[str, Outcome]], Outcome]
 ) -> Outcome:

@@ -36,11 +36,11 @@ def published_path(home: Home, ticker: str, table: Table = PUBLISHED_LEVELS) -> 
     return home.published / table.name.replace("TICKER", ticker)
 
 
-def render(home: Home, publication: Version, new_restatements: Sequence[Row] = ()) -> Files:
+def render(home: Home, publication: Version, new_restatements: Sequence[Row] = (), first: date = date.min) -> Files:
     ticker, decimals = publication.ticker, publication.decimals
     with home.warehouse.reading() as connection:
         levels, holdings, rolls, fixings = (
-            rows_of(results.read(connection, table, ticker, version=publication.source))
+            rows_of(results.read(connection, table, ticker, first, version=publication.source))
             for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS)
         )
         restatements = rows_of(results.read(connection, RESTATEMENTS, ticker, version=publication.version))
@@ -58,6 +58,17 @@ def render(home: Home, publication: Version, new_restatements: Sequence[Row] = (
         PUBLISHED_LEVELS: [row | {"level": published_level(row, decimals)} for row in levels],
     }
     return {table: _csv(table, each) if each or table not in _ONLY_WITH_ROWS else b"" for table, each in rows.items()}
+
+
+def extended(home: Home, stored: Version, publication: Version) -> Files | None:
+    """The files on disk with the new days after them, if those are all that changes and nobody has edited the files."""
+    if publication.first_date <= (stored.last_date or date.max):
+        return None
+    old = files_on_disk(home, stored.ticker)
+    if digest(old) != stored.files:
+        return None
+    new = {**render(home, publication, first=publication.first_date), PUBLISHED_RESTATEMENTS: b""}
+    return {table: old[table] + rows.partition(b"\n")[2] if old[table] else rows for table, rows in new.items()}
 
 
 def write_files(home: Home, ticker: str, files: Files) -> None:

@@ -75,8 +75,9 @@ def gather(
 def fetch(index: Blueprint, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
     """The marks for some requests, each with the index day that makes it."""
     derived = index.definition.derived
-    sources = ((day, each) for day, request in requests for each in derived.requests(request))
-    return answer(reader, sources, partial(_carry, index))
+    if derived.recipes:
+        requests = ((day, each) for day, request in requests for each in derived.requests(request))
+    return answer(reader, requests, partial(_carry, index))
 
 
 def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from pipelines.index import Index
-from pipelines.stages.files import digest, digest_on_disk, render, write_files
+from pipelines.stages.files import digest, digest_on_disk, extended, render, write_files
 from pipelines.stages.restatements import restated
 from pipelines.stages.updates import Update, commit, first_stale_day, next_version
 from warehouse import results
@@ -44,7 +44,9 @@ def publish(index: Index, publication: Update) -> None:
     """
     home, stored = index.home, publication.stored
     if publication.new:
-        files = render(home, publication.new, restatement_rows(publication))
+        restatements = restatement_rows(publication)
+        files = extended(home, stored, publication.new) if stored and not restatements else None
+        files = files or render(home, publication.new, restatements)
         commit(index, replace(publication, new=replace(publication.new, files=digest(files))))
         write_files(home, index.ticker, files)
     elif stored and stored.files != digest_on_disk(home, index.ticker):

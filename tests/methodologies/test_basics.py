@@ -12,6 +12,7 @@ from methodologies.black import call_price, implied_volatility, vega
 from methodologies.calendars import calendar
 from methodologies.expiries import next_expiry
 from methodologies.formatting import plain, rounded
+from methodologies.judgements import Judgements
 from methodologies.marks import DayMarks, Mark
 
 
@@ -82,4 +83,4 @@ def test_the_feds_and_the_bond_markets_holidays():
 def test_a_step_cannot_be_shown_a_later_day():
     later = Mark(date(2024, 3, 5), date(2024, 3, 6), "NDX", None, None, None, "close", 1.0)
     with pytest.raises(ValueError, match="2024-03-06"):
-        DayMarks(date(2024, 3, 5), [later])
+        DayMarks(date(2024, 3, 5), [later], Judgements())

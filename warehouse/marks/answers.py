@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
+from functools import partial
 from typing import Any
 
 from methodologies.marks import Mark
@@ -37,19 +38,23 @@ _QUERIES: dict[type, Query] = {
 _OPTION_QUERIES: dict[type, Query] = {Snap: ticks.option_snaps, Twap: ticks.option_twaps}
 
 
-def answer(
-    reader: Reader, requests: Iterable[tuple[date, Request]], carry_of: Callable[[date, Close], series.Carry]
-) -> set[Mark]:
+def answer(reader: Reader, requests: Iterable[tuple[date, Request]], carry_of: series.CarryOf) -> set[Mark]:
     """Each request comes with the index day that makes it."""
+    closes, levels = partial(series.closes, carry_of=carry_of), partial(series.index_levels, carry_of=carry_of)
     batches: dict[Query, list[Any]] = defaultdict(list)
-    fixings = set()
-    for day, request in dict.fromkeys(requests):
-        if isinstance(request, Close):
-            query = series.index_levels if request.symbol in reader.indices.reach else series.closes
-            batches[query].append((day, request, carry_of(day, request)))
-        elif isinstance(request, Snap) and (fixing := reader.indices.fixing(day, request)):
-            fixings.add(fixing)
+    found, others = set(), dict[tuple[date, Request], None]()
+    for each in requests:
+        if isinstance(request := each[1], Close):
+            batches[levels if request.symbol in reader.indices.reach else closes].append(each)
+        else:
+            others[each] = None
+    for day, request in others:
+        if isinstance(request, Snap) and (fixing := reader.indices.fixing(day, request)):
+            found.add(fixing)
         else:
             on_option_ticks = isinstance(request, Snap | Twap) and isinstance(request.instrument, Contract)
             batches[(_OPTION_QUERIES if on_option_ticks else _QUERIES)[type(request)]].append((day, request))
-    return fixings | {reader.with_override(mark) for run, batch in batches.items() for mark in run(reader, batch)}
+    for run, batch in batches.items():
+        marks = run(reader, batch)
+        found.update(map(reader.with_override, marks) if reader.ledger.overrides else marks)
+    return found

@@ -18,16 +18,21 @@ def listings(reader: Reader, searches: Sequence[tuple[date, CallSearch]]) -> set
         for number, (day, search) in enumerate(searches)
         for on in set(search.listed_on)
     ]
-    calls = f"""
-        SELECT DISTINCT date, root, expiry, strike FROM {{table}} SEMI JOIN wanted USING (root, date)
-        WHERE "right" = 'C' AND {IN_RANGE}
-    """
+    # One root at a time, as millions of rows are far quicker to group without a text. Roots are checked symbols.
+    calls = " UNION ".join(
+        f"""
+        SELECT date, '{root}' AS root, expiry, strike FROM (
+            SELECT DISTINCT date, expiry, strike FROM {table} WHERE root = '{root}' AND "right" = 'C' AND {IN_RANGE}
+              AND date IN (SELECT date FROM wanted)
+        )
+        """
+        for root in sorted({search.root for _, search in searches})
+        for table in ("raw_option_quotes", "raw_option_ticks")
+    )
     rows = reader.joined(
         wanted,
         f"""
-        WITH listed AS MATERIALIZED (
-            {calls.format(table="raw_option_quotes")} UNION {calls.format(table="raw_option_ticks")}
-        ),
+        WITH listed AS MATERIALIZED ({calls}),
         on_all_dates AS (
             SELECT id, expiry, strike, target
             FROM wanted JOIN listed USING (root, date)

@@ -1,8 +1,10 @@
 """What the queries for marks share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from typing import Any
 
 import pyarrow as pa
 
@@ -15,8 +17,9 @@ from warehouse.database import Connection, query
 from warehouse.ledger import Ledger
 from warehouse.tables.model import Row
 
+IN_DATES = "date BETWEEN $first AND $last"
 # Every query has this on the raw table that it reads. The reader fills in what starts with @.
-IN_RANGE = "@visible AND date BETWEEN $first AND $last"
+IN_RANGE = f"@visible AND {IN_DATES}"
 # Followed by OVER and a row's key.
 STANDS = "@ranking = max(@ranking)"
 
@@ -50,13 +53,21 @@ class Reader:
         """Run `sql` with the requests as the table `wanted`, and their dates' bounds as $first and $last."""
         if not wanted:
             return []
+        with self._bound(wanted, sql, first) as (sql, bounds):
+            return query(self.connection, sql, bounds)
+
+    def tuples(self, wanted: list[Row], sql: str) -> list[tuple[Any, ...]]:
+        """As `joined`, for many rows."""
+        with self._bound(wanted, sql, None) as (sql, bounds):
+            return self.connection.execute(sql, bounds).fetchall()
+
+    @contextmanager
+    def _bound(self, wanted: list[Row], sql: str, first: date | None) -> Iterator[tuple[str, dict[str, date]]]:
         dates = [request["date"] for request in wanted]
         self.connection.register("wanted", pa.Table.from_pylist(wanted))
-        bounds = {"first": first or min(dates), "last": max(dates)}
         sql = sql.replace("@visible", self.ledger.visible).replace("@ranking", self.ledger.ranking)
-        rows = query(self.connection, sql, bounds)
+        yield sql, {"first": first or min(dates), "last": max(dates)}
         self.connection.unregister("wanted")
-        return rows
 
     def last_dates(self, table: str) -> dict[str, date]:
         """How far the files of each symbol of a raw table reach. An override says nothing about a late file."""

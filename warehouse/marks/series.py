@@ -1,6 +1,6 @@
 """Daily series: closes, highs and lows, carried where that is allowed, and dividend points."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -9,13 +9,16 @@ import pyarrow as pa
 from methodologies.marks import Mark
 from methodologies.requests import Close, DividendPoints
 from warehouse.marks.actions import ACTIONS
-from warehouse.marks.reader import IN_RANGE, STANDS, Reader, mark
+from warehouse.marks.reader import IN_DATES, IN_RANGE, STANDS, Reader, mark
 
 _ROWS = f"""
     SELECT symbol, date, close, high, low, load_id, line FROM raw_series SEMI JOIN wanted USING (symbol)
     WHERE {IN_RANGE}
     QUALIFY {STANDS} OVER (PARTITION BY symbol, date)
 """
+
+
+_POSITIONS = {"close": 4, "high": 5, "low": 6}
 
 
 class Carry(NamedTuple):
@@ -29,20 +32,43 @@ class Carry(NamedTuple):
 
 
 Wanted = Sequence[tuple[date, Close, Carry]]
+CarryOf = Callable[[date, Close], Carry]
 
 
-def closes(reader: Reader, requests: Wanted) -> Iterator[Mark]:
-    return _daily_values(reader, requests, _ROWS, reader.last_dates("series"))
+def closes(reader: Reader, requests: Sequence[tuple[date, Close]], carry_of: CarryOf) -> list[Mark]:
+    return _values(reader, requests, carry_of, _ROWS, reader.last_dates("series"))
 
 
-def index_levels(reader: Reader, requests: Wanted) -> Iterator[Mark]:
+def index_levels(reader: Reader, requests: Sequence[tuple[date, Close]], carry_of: CarryOf) -> Iterator[Mark]:
     if not (levels := reader.indices.levels):
         return
     reader.connection.register("index_levels", pa.Table.from_pylist(levels))
-    rows = "SELECT *, NULL AS high, NULL AS low, NULL AS load_id, NULL AS line FROM index_levels"
-    for level in _daily_values(reader, requests, rows, reader.indices.reach):
+    rows = f"SELECT *, NULL AS high, NULL AS low, NULL AS load_id, NULL AS line FROM index_levels WHERE {IN_DATES}"
+    for level in _values(reader, requests, carry_of, rows, reader.indices.reach):
         yield level._replace(detail="; ".join(filter(None, ["the index's unrounded level", level.detail])))
     reader.connection.unregister("index_levels")
+
+
+def _values(
+    reader: Reader, requests: Sequence[tuple[date, Close]], carry_of: CarryOf, rows: str, last_rows: Mapping[str, date]
+) -> list[Mark]:
+    """Most values have a row of their own day, and are looked up. The rest go through the rules for carrying."""
+    days = [each.on for _, each in requests]
+    symbols = {each.symbol for _, each in requests}
+    stored = reader.tuples(
+        [{"symbol": symbol, "date": day} for symbol in symbols for day in (min(days), max(days))],
+        f"SELECT symbol, date, load_id, line, close, high, low FROM ({rows})",
+    )
+    by_key, found, others = {row[:2]: row for row in stored}, [], []
+    for day, each in requests:
+        row, position = by_key.get((each.symbol, each.on)), _POSITIONS.get(each.field)
+        if row and position and (value := row[position]) is not None:
+            found.append(
+                Mark(day, each.on, each.symbol, None, None, None, each.field, value, None, None, row[2], row[3])
+            )
+        else:
+            others.append((day, each, carry_of(day, each)))
+    return found + list(_daily_values(reader, others, rows, last_rows)) if others else found
 
 
 def _daily_values(reader: Reader, requests: Wanted, rows: str, last_rows: Mapping[str, date]) -> Iterator[Mark]:

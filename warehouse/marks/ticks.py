@@ -108,12 +108,14 @@ def option_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Itera
 
 
 def _ticks(table: str, key: str) -> str:
-    """The current ticks of each stream: one instrument on one day, so that no tick carries overnight."""
+    """The current ticks of each stream: one instrument within one day, so that no tick carries overnight."""
     return f"""
-        streams AS (SELECT stream, date, {key}, max(until) AS last_wanted FROM wanted GROUP BY ALL),
+        streams AS (SELECT stream, date, {key}, first_read, max(until) AS last_read FROM wanted GROUP BY ALL),
         ticks AS (
             SELECT *, epoch_us(time) AS moment FROM {table} JOIN streams USING (date, {key})
-            WHERE {IN_RANGE} AND epoch_us(time) <= last_wanted
+            WHERE {IN_RANGE} AND epoch_us(time) BETWEEN first_read AND last_read
+              -- The hours that nothing reads are quicker to drop before the join.
+              AND epoch_us(time) - epoch_us(date) >= (SELECT min(first_read - epoch_us(date)) FROM streams)
             QUALIFY {STANDS} OVER (PARTITION BY stream, time)
         )
     """
@@ -125,8 +127,8 @@ _STANDING = """
         SELECT stream, moment, load_id, line,
                last_value(bid IGNORE NULLS) OVER so_far AS bid,
                last_value(nullif(ask, 0) IGNORE NULLS) OVER so_far AS ask,
-               max(moment) FILTER (bid IS NOT NULL) OVER so_far AS bid_moment,
-               max(moment) FILTER (ask > 0) OVER so_far AS ask_moment
+               last_value(if(bid IS NULL, NULL, moment) IGNORE NULLS) OVER so_far AS bid_moment,
+               last_value(if(ask > 0, moment, NULL) IGNORE NULLS) OVER so_far AS ask_moment
         FROM ticks
         WINDOW so_far AS (PARTITION BY stream ORDER BY moment, line ROWS UNBOUNDED PRECEDING)
         QUALIFY line = max(line) OVER (PARTITION BY stream, moment)
@@ -147,11 +149,11 @@ def _averages(prices: str) -> str:
 
 def _wanted(requests: Sequence[tuple[date, FromTicks]]) -> list[Row]:
     """Times are microseconds, and `until` is the last one that counts."""
-    streams: dict[tuple[Contract | str, date], int] = {}
+    streams: dict[tuple[Contract | str, date, int], int] = {}
     rows = []
     for number, (_, request) in enumerate(requests):
         instrument, on = request.instrument, request.on
-        row: Row = {"id": number, "date": on, "stream": streams.setdefault((instrument, on), len(streams))}
+        row: Row = {"id": number, "date": on}
         row |= {"symbol": instrument} if isinstance(instrument, str) else contract_fields(instrument)
         if isinstance(request, Snap):
             row["since"] = _moment(on, request.fresh_since or time.min)
@@ -163,6 +165,9 @@ def _wanted(requests: Sequence[tuple[date, FromTicks]]) -> list[Row]:
             window = request.window
             row |= {"since": _moment(on, window.lookback or window.start), "until": _moment(on, window.end) - 1}
             row |= {"start": _moment(on, window.start), "step": window.seconds * _MICROSECONDS}
+        # A snap's other side may be older than its fresh tick.
+        row["first_read"] = _moment(on, time.min) if isinstance(request, Snap) else row["since"]
+        row["stream"] = streams.setdefault((instrument, on, row["first_read"]), len(streams))
         rows.append(row)
     return rows
 

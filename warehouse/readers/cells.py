@@ -1,8 +1,8 @@
 """A text or Parquet table as a DuckDB view of text cells, named c0, c1 and so on."""
 
 import shutil
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import duckdb
@@ -12,6 +12,9 @@ from warehouse.readers import text
 from warehouse.readers.files import MAX_COLUMNS, Refusal, first_bytes
 from warehouse.readers.headers import SAMPLE_ROWS, TITLE_LINES, Header, find_header
 from warehouse.readers.layouts import Layout
+from warehouse.tables.model import Type
+
+_TYPES = {"DOUBLE": Type.NUMBER, "DATE": Type.DATE, "TIMESTAMP WITH TIME ZONE": Type.TIME}
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Cells:
     # The text that DuckDB reads, and how many of its lines it skips. Parquet has rows and no lines.
     file: Path | None = None
     skip: int = 0
+    # By position, the types of the Parquet columns that the view also has as they are, named n0, n1 and so on.
+    typed: Mapping[int, Type] = field(default_factory=dict)
 
     def place(self, line: int) -> str:
         return f"{'line' if self.file else 'row'} {line}"
@@ -97,13 +102,17 @@ def _parquet_cells(scratch: Connection, file: Path, layouts: Sequence[Layout]) -
             f"AS c{position}"
             for position, kind in enumerate(source.types)
         )
-        source.project(", ".join(as_text)).create_view("cells")
-        rows, sample = len(source), scratch.execute(f"SELECT * FROM cells LIMIT {SAMPLE_ROWS}").fetchall()
+        typed = {at: _TYPES[str(kind)] for at, kind in enumerate(source.types) if str(kind) in _TYPES}
+        values = (
+            f"nullif(#{at + 1}, 'nan') AS n{at}" if typed[at] is Type.NUMBER else f"#{at + 1} AS n{at}" for at in typed
+        )
+        source.project(", ".join([*as_text, *values])).create_view("cells")
+        rows, sample = len(source), scratch.execute(f"SELECT COLUMNS('^c') FROM cells LIMIT {SAMPLE_ROWS}").fetchall()
     except duckdb.Error as error:
         cause = str(error).replace(str(file), "the file").splitlines()[0]
         raise Refusal(f"the Parquet data is damaged or incomplete ({cause}). Fetch the file again.") from None
     table = [list(source.columns), *([(cell or "").strip() for cell in row] for row in sample)]
-    return Cells(find_header({"": table}, layouts, title_lines=0), 1, rows)
+    return Cells(find_header({"": table}, layouts, title_lines=0), 1, rows, typed=typed)
 
 
 def _plainly_named(path: Path, folder: Path) -> Path:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from warehouse.contracts import ContractError, validated
-from warehouse.database import Connection, query
+from warehouse.database import Connection, query, query_arrow
 from warehouse.readers.cells import Cells
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Conflicts
@@ -15,7 +16,8 @@ from warehouse.readers.plans import Plan
 from warehouse.tables.model import quoted
 from warehouse.tables.raw import RawTable
 
-_BATCH_ROWS = 250_000
+_BATCH_ROWS = 500_000
+_MOST_HASHES = 10_000_000
 _SHOWN_CHARACTERS = 60
 
 # A line, a part of the plan, a field, and the rule that it breaks.
@@ -47,16 +49,23 @@ class Checker:
     def drop_repeats(self, conflicts: Conflicts | None) -> list[str]:
         """One key may not have two values in one file, as nothing says which is right. Gives the notes."""
         name, key = self.table.name, quoted(self.table.key)
-        if not self.table.is_ticks or self.plan.has_snapshots:
+        if self.table.is_ticks and not self.plan.has_snapshots:
+            self._check_order_of_ties()
+        elif self._may_repeat():
             self.scratch.execute(
                 f"CREATE OR REPLACE TABLE repeated AS SELECT {key} FROM {self.kept} GROUP BY ALL HAVING count(*) > 1"
             )
-            if query(self.scratch, "SELECT 1 FROM repeated LIMIT 1"):
-                return self._resolve(conflicts)
-        else:
-            self._check_order_of_ties()
+            return self._resolve(conflicts)
         self.scratch.execute(f"CREATE VIEW unique_{name} AS SELECT * FROM {self.kept}")
         return []
+
+    def _may_repeat(self) -> bool:
+        """Equal keys have equal hashes, which are quick to sort while they fit in memory."""
+        if self.cells.rows * len(self.plan.parts) > _MOST_HASHES:
+            return True
+        sql = f"SELECT hash({quoted(self.table.key)}) AS hash FROM {self.kept}"
+        hashes = np.sort(query_arrow(self.scratch, sql)["hash"].to_numpy())
+        return bool((hashes[1:] == hashes[:-1]).any())
 
     def _check_order_of_ties(self) -> None:
         """Of ticks with one timestamp the later line is the later tick, which a file sorted newest first belies."""

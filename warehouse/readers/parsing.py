@@ -16,7 +16,7 @@ from warehouse.readers import dates, numbers, occ
 from warehouse.readers.cells import Cells
 from warehouse.readers.layouts import DateOrder, DecimalMark, Layout
 from warehouse.readers.plans import Part, Plan
-from warehouse.tables.model import Type
+from warehouse.tables.model import Type, quoted
 from warehouse.tables.raw import RawTable
 
 SYNTAX_RULES = {
@@ -32,6 +32,8 @@ CONTRACT_RULE = "must be an OCC symbol that agrees with the row's expiry, strike
 _CLOCK = r"\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):\d\d(:\d\d(\.\d{1,6}0*)?)?"
 _OFFSET = r"(Z|[+-](0\d|1[0-4])(:?[0-5]\d)?)"
 _PRICES = ("close", "open", "high", "low", "value", "bid", "ask", "settle", "vwap")
+# What a plainly written file need not keep for each row.
+_CONSTANTS = {"line": "NULL", "part": "0::SMALLINT", "is_header": "false", "has_marker": "false"}
 _MOST_DATES = 200_000
 # A symbol's expiry may be the Saturday after the last trading day, which may be a Thursday.
 _LATE_EXPIRY_DAYS = 2
@@ -48,7 +50,13 @@ _MACROS = rf"""
         ELSE timezone(zone, clock)
     END;
     CREATE MACRO plain_date(cell) AS
-        CASE WHEN length(cell) = 10 AND cell[5] = '-' AND cell[8] = '-' THEN TRY_CAST(cell AS DATE) END;
+        CASE WHEN strlen(cell) = 10 AND cell LIKE '____-__-__' THEN TRY_CAST(cell AS DATE) END;
+    -- The offset matters only in the fifth hour of a day in UTC, and looking it up is slow.
+    CREATE MACRO new_york_date(moment) AS CASE
+        WHEN epoch_us(moment) >= 0 AND epoch_us(moment) // 3600000000 % 24 <> 4
+        THEN CAST(make_timestamp(epoch_us(moment) - 4 * 3600000000) AS DATE)
+        ELSE CAST(timezone('{NEW_YORK.key}', moment) AS DATE)
+    END;
     CREATE MACRO plain_time(zone, cell) AS CASE
         WHEN regexp_full_match(cell, '{_CLOCK}') THEN instant(zone, TRY_CAST(cell AS TIMESTAMP))
         WHEN regexp_full_match(cell, '{_CLOCK}{_OFFSET}')
@@ -132,8 +140,8 @@ class Parser:
         self.scratch.execute(f"DROP TABLE IF EXISTS plain; CREATE TABLE kept AS {self._tidied('cells')}")
         self.scratch.execute(f"CREATE VIEW texts AS SELECT *, rowid + {self.cells.first_line} AS line FROM kept")
         self.scratch.execute(_TOLERANT_MACROS)
-        self._learn_dates()
         self.mark = stated or numbers.decimal_mark(self.scratch, "texts", self._columns(Type.NUMBER), hint)
+        self._learn_dates()
         self.notes += ["numbers read with a decimal comma"] * (self.mark == "comma")
         for table in dict.fromkeys(part.table for part in self.plan.parts):
             parts = (self._typed(number, "texts") for number, part in enumerate(self.plan.parts) if part.table is table)
@@ -142,12 +150,33 @@ class Parser:
 
     def _is_plain(self, part: Part) -> bool:
         """The first rows show most files that are not, before the whole has been read for nothing."""
-        for rows in ("(SELECT * FROM cells LIMIT 100)", "cells")[self.cells.rows <= 100 :]:
-            self.scratch.execute(f"CREATE OR REPLACE TABLE plain AS {self._typed(0, f'({self._tidied(rows)})')}")
+        every_cell = ", ".join(f"c{at}" for at in range(len(self.cells.header.cells)) if at not in self.cells.typed)
+        every_value = "".join(f"n{at} IS NULL AND " for at in self.cells.typed)
+        is_empty = (
+            f"CASE WHEN {every_value}true THEN coalesce({every_cell or 'NULL'}) IS NULL ELSE false END AS is_empty"
+        )
+        for limit in ("LIMIT 100", "")[self.cells.rows <= 100 :]:
+            typed = self._typed(0, f"(SELECT *, {is_empty} FROM cells {limit})")
+            self.scratch.execute(
+                f"CREATE OR REPLACE TABLE plain AS SELECT * EXCLUDE ({', '.join(_CONSTANTS)}) FROM ({typed})"
+            )
             if query(self.scratch, "SELECT 1 FROM plain WHERE unreadable IS NOT NULL LIMIT 1"):
                 return False
-        rows = f"SELECT * EXCLUDE (line), rowid + {self.cells.first_line} AS line FROM plain"
-        self.scratch.execute(f"CREATE VIEW typed_{part.table.name} AS {rows}")
+        # Words are few, so each is looked at once. Tidying them row by row would double the time.
+        words = {}
+        for name in (name for name in part.fields if _is_of(part.table, name, Type.TEXT)):
+            tidied = self._word(part, name, "tidy(word)")
+            distinct = f'WITH words AS MATERIALIZED (SELECT DISTINCT "{name}" AS word FROM plain)'
+            changes = f"{distinct} SELECT bool_or({tidied} IS DISTINCT FROM word) AS found FROM words"
+            if "contract" not in part.fields and query(self.scratch, changes)[0]["found"]:
+                words[name] = self._word(part, name, f'tidy("{name}")')
+        constants = ", ".join(
+            f"{sql} AS {name}" for name, sql in (_CONSTANTS | {"line": f"rowid + {self.cells.first_line}"}).items()
+        )
+        columns = ", ".join(f'{words.get(name, quoted([name]))} AS "{name}"' for name in part.table.names)
+        self.scratch.execute(
+            f"CREATE VIEW typed_{part.table.name} AS SELECT {columns}, is_empty, unreadable, {constants} FROM plain"
+        )
         return True
 
     def _tidied(self, rows: str) -> str:
@@ -181,7 +210,7 @@ class Parser:
             final["root"] = "coalesce(occ_root(v_contract), v_root)"
             faults.append(f"WHEN {_contract_fault(final)} THEN 'contract'")
         if table.is_ticks:
-            final["date"] = f"CAST(timezone('{NEW_YORK.key}', v_time) AS DATE)"
+            final["date"] = "new_york_date(v_time)"
 
         # Another table's header has other names somewhere, and refuses the file.
         same = " AND ".join(f"c{at} = {literal(self.cells.header.cells[at])}" for at in self.positions)
@@ -199,6 +228,10 @@ class Parser:
     def _text(self, part: Part, name: str) -> str:
         source = part.fields[name]
         text = f"c{source}" if isinstance(source, int) else literal(source)
+        if self._is_typed(part, name):
+            return f"n{source}"
+        if self.mark is None and name == "contract":
+            text = f"tidy({text})"
         if (
             name == "contract"
             and isinstance(source, int)
@@ -212,6 +245,8 @@ class Parser:
 
     def _value(self, part: Part, name: str) -> str:
         cell, kind = f"t_{name}", part.table.column(name).type
+        if self._is_typed(part, name) and kind is not Type.NUMBER:
+            return cell
         if kind is Type.DATE:
             return f"plain_date({cell})" if self.mark is None else _looked_up(name, cell)
         if kind is Type.TIME:
@@ -225,6 +260,16 @@ class Parser:
             return f"coalesce({plain}, epoch_time({cell}), CASE WHEN {fits} THEN {written} END)"
         if kind is Type.NUMBER:
             return self._number(part, name)
+        if self.mark is None:
+            return self._word(part, name, f"tidy({cell})") if "contract" in part.fields else cell
+        return self._word(part, name, cell)
+
+    def _is_typed(self, part: Part, name: str) -> bool:
+        """Whether Parquet has the value in its own type, so that it need not pass through text."""
+        kind = self.cells.typed.get(at) if isinstance(at := part.fields[name], int) else None
+        return self.mark is None and kind is not None and _is_of(part.table, name, kind)
+
+    def _word(self, part: Part, name: str, cell: str) -> str:
         if name in ("symbol", "root"):
             symbol = f"regexp_replace(upper({cell}), '{DECORATION_PATTERN}', '', 'g')"
             renamed = "".join(f"WHEN {literal(old.upper())} THEN '{new}' " for old, new in self.layout.symbols.items())
@@ -241,6 +286,8 @@ class Parser:
     def _number(self, part: Part, name: str) -> str:
         cell = f"t_{name}"
         value = f"plain_number({cell})" if self.mark is None else numbers.number(cell, self.mark)
+        if self._is_typed(part, name):
+            value = f"CASE WHEN isfinite({cell}) THEN {cell} END"
         if part.fields.get("kind") == "split":
             return value if self.mark is None else f"coalesce({value}, ratio({cell}))"
         if self.layout.prices_in_billionths and name in _PRICES:

@@ -11,6 +11,8 @@ import pyarrow as pa
 
 Row = dict[str, Any]
 
+_FEW_ROWS = 50
+
 
 class Type(Enum):
     """The value is the SQL type."""
@@ -101,8 +103,23 @@ def arrow_of(frame: pd.DataFrame) -> pa.Table:
 
 
 def rows_of(frame: pd.DataFrame) -> list[Row]:
-    rows: list[Row] = arrow_of(frame).to_pylist()
-    return rows
+    return arrow_rows(arrow_of(frame))
+
+
+def arrow_rows(data: pa.Table) -> list[Row]:
+    """Through NumPy, which is several times quicker than `to_pylist` on a long table."""
+    if data.num_rows < _FEW_ROWS:
+        return list(data.to_pylist())
+    names = data.column_names
+    return [dict(zip(names, values, strict=True)) for values in zip(*map(_values, data.columns), strict=True)]
+
+
+def _values(column: pa.ChunkedArray) -> list[Any]:
+    # NumPy would make a blank number NaN.
+    is_number = column.type in (pa.float64(), pa.int64(), pa.bool_()) and not column.null_count
+    if is_number or column.type in (pa.string(), pa.date32()):
+        return list(column.to_numpy(zero_copy_only=False).tolist())
+    return [None] * len(column) if column.null_count == len(column) else list(column.to_pylist())
 
 
 def quoted(names: Iterable[str]) -> str:

@@ -1,7 +1,11 @@
 """Rules and columns that several tables share."""
 
 import math
+import re
+from collections.abc import Callable
 from datetime import date
+
+import pandas as pd
 
 from methodologies.names import SYMBOL_PATTERN, SYMBOL_RULE, TICKER_PATTERN, TICKER_RULE
 from warehouse.tables.model import Column, Rule, Type
@@ -11,6 +15,11 @@ def one_of(*words: str) -> Rule:
     return Rule(f"must be {', '.join(words[:-1])} or {words[-1]}", lambda values: values.isin(words))
 
 
+def _matching(pattern: str) -> Callable[[pd.Series], pd.Series]:
+    """Each different value is tried once."""
+    return lambda values: values.isin([each for each in values.dropna().unique() if re.fullmatch(pattern, each)])
+
+
 FINITE = Rule("must be a finite number", lambda values: values.abs() < math.inf)
 SUMMABLE = Rule("must be below 1e15 in size", lambda values: values.abs() < 1e15)  # TWAPs add up decimals
 POSITIVE = Rule("must be above 0", lambda values: values > 0)
@@ -18,8 +27,8 @@ NOT_NEGATIVE = Rule("must not be negative", lambda values: values >= 0)
 PLAUSIBLE_DATE = Rule(
     "must lie in the years 1800 to 2199", lambda values: values.between(date(1800, 1, 1), date(2199, 12, 31))
 )
-IS_SYMBOL = Rule(SYMBOL_RULE, lambda values: values.str.fullmatch(SYMBOL_PATTERN))
-IS_TICKER = Rule(TICKER_RULE, lambda values: values.str.fullmatch(TICKER_PATTERN))
+IS_SYMBOL = Rule(SYMBOL_RULE, _matching(SYMBOL_PATTERN))
+IS_TICKER = Rule(TICKER_RULE, _matching(TICKER_PATTERN))
 
 
 def number(name: str, meaning: str, *rules: Rule, nullable: bool = False) -> Column:

@@ -7,6 +7,7 @@ one close a day, so a day's marks and terms stay few.
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
+from itertools import starmap
 from typing import NamedTuple
 
 from methodologies.calendars import Calendar
@@ -60,7 +61,7 @@ def read_windows(
 
 
 def trails(windows: Windows) -> tuple[Trail, ...]:
-    return tuple(Trail(*each) for each in windows.items())
+    return tuple(starmap(Trail, windows.items())) if windows else ()
 
 
 def require_history(requests: Iterable[Request], base_date: date, marks: DayMarks) -> None:

@@ -1,7 +1,7 @@
 """Terms that stand for one of several constituents or signals."""
 
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from methodologies.worksheet import Term
 
@@ -24,5 +24,10 @@ def of(term: Term, label: str) -> Term:
 
 def summed(term: Term, parts: Iterable[tuple[str, str]]) -> Term:
     """The term with its sum written out. Each part is an expression in i, and a label."""
+    return _summed(term, tuple(parts))
+
+
+@lru_cache(maxsize=1000)
+def _summed(term: Term, parts: tuple[tuple[str, str], ...]) -> Term:
     text = " + ".join(part.replace("^i", f"^{{{label}}}") for part, label in parts) or "0"
     return term._replace(formula=(term.formula or "{}").replace("{}", text))

@@ -11,6 +11,7 @@ from pipelines.orchestration.jobs import build_job
 from pipelines.orchestration.mirror import mirror
 from tests.methodologies import test_sp
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES_HEADER, SERIES, without
+from tests.support.server import eventually
 
 ASSETS = ("marks", "rolls", "levels", "published")
 
@@ -53,7 +54,8 @@ def test_a_fall_back_and_its_twaps_show_in_dagster(user):
     assert backfill(user, "2024-03-11", "2024-03-11").success
     day = shown(user)["2024-03-11"]
     assert day["flags"].startswith("closing_quote_used: SPXW 2024-03-12 5170 C has no TWAP")
-    twaps = {record.data["symbol"]: record.data["intervals_empty"] for record in day["twaps"].records}
+    rows = (line.replace("\\", "").strip("| ").split(" | ") for line in day["twaps"].splitlines())
+    twaps = {symbol: empty for symbol, *_, empty in rows}
     assert (twaps["SPX_{TWAP,t}"], twaps["OptPx_{TWAP,t}^{curr}"]) == ("39", "0")
 
 
@@ -124,6 +126,27 @@ def test_the_private_api_that_the_fast_event_log_rests_on(user):
         assert instance.event_log_storage._engines.keys() == {"index"}
     assert "self._connect(run_id)" in inspect.getsource(SqliteEventLogStorage.run_connection)
     assert "self._db_lock" in inspect.getsource(SqliteEventLogStorage._connect)
+
+
+def test_a_batch_of_events_leaves_what_single_writes_do(user, other):
+    def events(instance):
+        for day in DAYS:
+            event = dg.AssetMaterialization("A", partition=day, metadata={"day": day}, tags={"dagster/x": day})
+            instance.report_runless_asset_event(event)
+        key, log = dg.AssetKey("A"), instance.event_log_storage
+        records = instance.fetch_materializations(key, limit=9).records
+        latest = instance.get_asset_records([key])[0].asset_entry.last_materialization_record
+        tags = [log.get_event_tags_for_asset(key, filter_event_id=each.storage_id) for each in records]
+        return [(each.storage_id, each.asset_materialization) for each in (latest, *records)], tags
+
+    with open_instance(user.home) as ours, dg.DagsterInstance.from_config(str(other.home.dagster)) as stock:
+        assert events(ours) == events(stock)
+
+
+def test_a_last_event_is_written_though_none_follows(user):
+    with open_instance(user.home) as instance:
+        instance.report_runless_asset_event(dg.AssetMaterialization(["HAND", "levels"], partition=DAYS[0]))
+        assert eventually(lambda: shown(user)) == {DAYS[0]: {}}
 
 
 def test_a_users_own_storage_is_kept(user):

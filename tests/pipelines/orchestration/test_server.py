@@ -42,6 +42,10 @@ def test_a_backfill_launched_through_graphql_completes(backfilled):
     assert user.published() == PUBLISHED
 
 
+def test_runs_from_the_ui_have_the_fast_event_log(backfilled):
+    assert "OpenEventLog" in backfilled[1].graphql("{ instance { info } }")["instance"]["info"]
+
+
 def test_clicking_a_day_shows_its_record(backfilled):
     with browser() as chromium:
         page = chromium.new_page()

@@ -148,10 +148,23 @@ def test_a_folder_loads_its_good_files_and_names_the_rest(user):
     assert "it's [red]*.csv: 2 rows" in said.out
 
 
-def test_lines_are_counted_across_chunks_and_batches(user):
+def test_lines_are_counted_across_chunks_and_batches(user, monkeypatch):
+    monkeypatch.setattr("warehouse.readers.checking._BATCH_ROWS", 100_000)
     rows = [f"2024-03-08T10:00:00.{number:06},SPX,{number}\n" for number in range(300_000)]
     rows[10] = rows[200_000] = "\n"
     user.load("time,symbol,value\n" + "".join(rows))
     assert user.sql("SELECT count(*), count(*) FILTER (line = value + 2) FROM series_ticks") == [(299_998, 299_998)]
     rows[290_000] = "2024-03-08T10:00:00,SPX,oops\n"
     assert "line 290002, column value: 'oops'" in user("load", user.file("time,symbol,value\n" + "".join(rows))).err
+
+
+@pytest.mark.parametrize("as_parquet", [False, True])
+def test_a_ticks_date_is_new_yorks_around_midnight(user, as_parquet):
+    times = [datetime(2024, month, 10, hour, 30, tzinfo=UTC) for month in (1, 7) for hour in (3, 4, 5)]
+    ticks = pa.table({"time": pa.array(times, pa.timestamp("us", "UTC")), "symbol": [" ^x"] * 6, "value": [1.0] * 6})
+    pq.write_table(ticks, user.folder / "ticks.parquet")
+    text = "time,symbol,value\n" + "".join(f"{time.isoformat()}, ^x,1\n" for time in times)
+    user.ok("load", user.folder / "ticks.parquet" if as_parquet else user.file(text))
+    assert user.sql("SELECT symbol, day(date) FROM series_ticks ORDER BY time") == [
+        ("X", day) for day in (9, 9, 10, 9, 10, 10)
+    ]

@@ -1,6 +1,7 @@
 """The glossary's dates: when a basket rebalances, and which days it observes for that."""
 
 from datetime import date, timedelta
+from functools import cache
 from typing import NamedTuple
 
 from methodologies.calendars import Calendar
@@ -29,6 +30,7 @@ class Schedule:
     def __init__(self, definition: Definition[BasketRules], rules: BasketRules) -> None:
         self.definition, self.rules = definition, rules
         self.index = definition.calendar()
+        self._rebalancing = definition.calendar(rules.rebalance_calendar)
 
     def check_known(self, day: date) -> None:
         """Past a calendar's end, every day would pass for a holiday."""
@@ -37,7 +39,7 @@ class Schedule:
                 raise Stop(f"the calendar {name} is known up to {known.sessions[-1]} only. Upgrade exchange-calendars.")
 
     def is_rebalance_business_day(self, day: date) -> bool:
-        return self.definition.calendar(self.rules.rebalance_calendar).is_business_day(day)
+        return self._rebalancing.is_business_day(day)
 
     def is_start(self, day: date) -> bool:
         keys = self.rules.rebalance
@@ -47,10 +49,8 @@ class Schedule:
             return False
         if keys.every == "day":
             return True
-        period = self.index.between(*_period(day, 1 if keys.every == "month" else 3))
-        days = [each for each in period if self.is_rebalance_business_day(each)]
-        # A period with too few days takes the nearest that it has.
-        return day == (days[: keys.business_day][-1] if keys.business_day > 0 else days[keys.business_day :][0])
+        months = 1 if keys.every == "month" else 3
+        return day == _start_in(self.index, self._rebalancing, day.year, day.month, months, keys.business_day)
 
     def is_cut_off(self, day: date) -> bool:
         """The Market Disruption Cut-off Date: the last rebalance business day before the next determination."""
@@ -97,7 +97,10 @@ class Schedule:
         return self.definition.calendar(constituent.pricing_calendar or self.rules.pricing_calendar)
 
 
-def _period(day: date, months: int) -> tuple[date, date]:
-    first = day.replace(month=day.month - (day.month - 1) % months, day=1)
+@cache
+def _start_in(index: Calendar, rebalancing: Calendar, year: int, month: int, months: int, business_day: int) -> date:
+    """In the month or quarter that holds a month. A period with too few days takes the nearest that it has."""
+    first = date(year, month - (month - 1) % months, 1)
     following = (first + timedelta(days=31 * months)).replace(day=1)
-    return first, following - timedelta(days=1)
+    days = [each for each in index.between(first, following - timedelta(days=1)) if rebalancing.is_business_day(each)]
+    return days[:business_day][-1] if business_day > 0 else days[business_day:][0]

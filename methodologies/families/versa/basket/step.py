@@ -21,7 +21,7 @@ from methodologies.worksheet import FixingValue, Holding, Worksheet
 _DUST = 1e-12
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Position:
     level: float
     # In the order of the constituents.
@@ -63,7 +63,7 @@ class _Day:
             traded = {label: plan.increment for label, plan in plans.items()}
         else:
             sheet.previous(terms.PREVIOUS_LEVEL, held.level)
-            for label, leg in self.opening.items():
+            for label, leg in self.opening.items() if sheet.keeps_working else ():
                 sheet.previous(of(terms.UNITS, label), leg.units)
             gain = close.units_return(self.opening)
             plans = self._start_rebalance(held.level + gain) if self.schedule.is_start(today) else self.opening
@@ -131,7 +131,8 @@ class _Day:
         if increment and not days_left and abs(units) < _DUST * abs(increment):
             units = 0.0
         price, fx = close.quote(label) if plan.units or increment else (0.0, 1.0)
-        self.sheet.trade(self.constituents[label].symbol, increment or 0.0, price * fx)
+        if increment:
+            self.sheet.trade(self.constituents[label].symbol, increment, price * fx)
         return (
             replace(plan, units=units, price=price, fx=fx, days_left=days_left) if days_left else Leg(units, price, fx)
         )

@@ -14,7 +14,7 @@ from methodologies.marks import DayMarks, Mark
 from methodologies.worksheet import Worksheet
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Leg:
     """A constituent after a day's trade."""
 
@@ -51,25 +51,26 @@ class Valuation:
         self._quotes: dict[str, Quote] = {}
 
     def quote(self, label: str) -> Quote:
-        if label not in self._quotes:
+        if (known := self._quotes.get(label)) is None:
             each = self.constituents[label]
             price = self.sheet.input(of(self.names.price, label), self._price(each))
             fx = self.sheet.input(of(self.names.fx, label), self._fx(each.fx)) if each.fx else 1.0
-            self._quotes[label] = Quote(price, fx)
-        return self._quotes[label]
+            known = self._quotes[label] = Quote(price, fx)
+        return known
 
     def units_return(self, held: Mapping[str, Leg]) -> float:
         gains, parts = [], []
         for label, leg in held.items():
             if leg.units:
                 each, now = self.constituents[label], self.quote(label)
-                self.sheet.previous(of(terms.PREVIOUS_PRICE, label), leg.price)
-                if each.funded and each.fx:
-                    self.sheet.previous(of(terms.PREVIOUS_FX, label), leg.fx)
                 change = now.price * now.fx - leg.price * leg.fx if each.funded else (now.price - leg.price) * now.fx
                 gains.append(leg.units * change)
-                self.sheet.attribute("constituent", gains[-1], each.symbol)
-                parts.append((self.names.return_part(funded=each.funded, has_fx=bool(each.fx)), label))
+                if self.sheet.keeps_working:
+                    self.sheet.previous(of(terms.PREVIOUS_PRICE, label), leg.price)
+                    if each.funded and each.fx:
+                        self.sheet.previous(of(terms.PREVIOUS_FX, label), leg.fx)
+                    self.sheet.attribute("constituent", gains[-1], each.symbol)
+                    parts.append((self.names.return_part(funded=each.funded, has_fx=bool(each.fx)), label))
         return self.sheet.result(summed(self.names.units_return, parts), fsum(gains))
 
     def level(self, previous: float, units_return: float, traded: Mapping[str, float]) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from methodologies.calendars import BusinessDay, Calendar
@@ -31,12 +32,20 @@ class Dates(NamedTuple):
 
 
 def dates(rules: TargetRules, calendar: Calendar, day: date) -> Dates:
-    determination = calendar.before(day, rules.determination_lag)
+    price_lag = 0 if day == rules.base_date else rules.input_price_lag
+    return _dates(
+        calendar, day, rules.determination_lag, rules.direction_lag, rules.volatility.adjustment_lag, price_lag
+    )
+
+
+@lru_cache(maxsize=20_000)
+def _dates(calendar: Calendar, day: date, lag: int, direction_lag: int, adjustment_lag: int, price_lag: int) -> Dates:
+    determination = calendar.before(day, lag)
     return Dates(
         determination,
-        calendar.before(determination, rules.direction_lag),
-        calendar.before(determination, rules.volatility.adjustment_lag),
-        day if day == rules.base_date else calendar.before(day, rules.input_price_lag),
+        calendar.before(determination, direction_lag),
+        calendar.before(determination, adjustment_lag),
+        calendar.before(day, price_lag),
     )
 
 
@@ -50,18 +59,22 @@ def feeds(rules: TargetRules) -> Iterator[Feed]:
     yield from (series_feed(factor) for factor in factors if isinstance(factor, str))
 
 
-def lookbacks(rules: TargetRules, calendar: Calendar, on: Dates) -> Iterator[Lookback]:
-    if isinstance(rules.volatility, HighLowVolatility):
-        yield from HighLow(rules.underlying, rules.volatility, calendar, on.determination).lookbacks()
+def lookbacks(rules: TargetRules, calendar: Calendar, on: Dates) -> list[Lookback]:
+    found: list[Lookback] = []
+    if rules.volatility.kind == "high_low":
+        found += HighLow(rules.underlying, rules.volatility, calendar, on.determination).lookbacks()
     for signal in rules.direction.signals if rules.direction else ():
         if isinstance(signal, IncreasingVolatility):
-            yield Lookback(rules.underlying, on.direction, signal.closes)
+            found.append(Lookback(rules.underlying, on.direction, signal.closes))
+    return found
 
 
 def held_cash(definition: Definition[TargetRules], day: BusinessDay) -> Cash | None:
     """The cash index that is bought on the day, or else held into it."""
-    days = (day.date,) if day.date == definition.rules.base_date else (day.date, day.previous)
-    return next((cash for on in days if (cash := definition.on(on).cash).type != "I"), None)
+    cash = definition.on(day.date).cash
+    if cash.type == "I" and day.date != definition.rules.base_date:
+        cash = definition.on(day.previous).cash
+    return None if cash.type == "I" else cash
 
 
 def days_before_the_start(definition: Definition[TargetRules]) -> tuple[date, ...]:
@@ -91,11 +104,13 @@ def requests(definition: Definition[TargetRules], day: BusinessDay) -> Iterator[
     for signal in rules.direction.signals if rules.direction else ():
         if isinstance(signal, NegativeMomentum):
             price_days += [on.direction, calendar.before(on.direction, signal.days)]
-    yield from (Close(rules.underlying, each, carry=True) for each in price_days)
+    for each in dict.fromkeys(price_days):
+        yield Close(rules.underlying, each, True)
 
-    earlier = definition.on(day.previous)
-    known = [] if is_base_date else list(lookbacks(earlier, calendar, dates(earlier, calendar, day.previous)))
-    yield from window_requests(calendar, lookbacks(rules, calendar, on), known)
+    if wanted := lookbacks(rules, calendar, on):
+        earlier = definition.on(day.previous)
+        known = [] if is_base_date else lookbacks(earlier, calendar, dates(earlier, calendar, day.previous))
+        yield from window_requests(calendar, wanted, known)
 
     if isinstance(volatility.adjustment, str):
         yield Close(volatility.adjustment, on.adjustment)

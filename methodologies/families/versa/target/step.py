@@ -20,7 +20,7 @@ ACCRUED_CASH = "cash index"
 _CASH_ON_THE_BASE_DATE = 100.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Past:
     """What a lag may read of an earlier day."""
 
@@ -29,7 +29,7 @@ class Past:
     variances: Variances | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Position:
     level: float
     price: float = 0.0
@@ -70,7 +70,7 @@ class _Day:
         self.on = inputs.dates(self.rules, day.calendar, day.date)
         self.cash = inputs.held_cash(definition, day)
         self.cash_name = (self.cash and self.cash.index) or ACCRUED_CASH
-        self.days_kept = max(max(1, each.determination_lag, each.input_price_lag) for each in definition.periods())
+        self.days_kept = max([max(1, each.determination_lag, each.input_price_lag) for each in definition.periods()])
 
     def position(self) -> Position:
         rules, sheet, held = self.rules, self.sheet, self.held
@@ -85,15 +85,15 @@ class _Day:
 
         past = (Past(level, cash, self._variances(price)), *(held.past if held else self._before_the_start()))
         lookbacks = inputs.lookbacks(rules, self.day.calendar, self.on)
-        windows = read_windows(self.day.calendar, lookbacks, before.trails, self.marks, sheet)
+        windows = read_windows(self.day.calendar, lookbacks, before.trails, self.marks, sheet) if lookbacks else {}
         actual = self._exposure(past, windows)
         units, cash_units = self._units(actual, price, past)
         cost = self._cost(units, price)
 
-        self._trade(before, units, price, cash_units, cash)
-        close_the_book(
-            sheet, level, [Holding(rules.underlying, units, price), Holding(self.cash_name, cash_units, cash)]
-        )
+        if sheet.keeps_working:
+            self._trade(before, units, price, cash_units, cash)
+            holdings = [Holding(rules.underlying, units, price), Holding(self.cash_name, cash_units, cash)]
+            close_the_book(sheet, level, holdings)
         return Position(level, price, units, cash_units, actual, cost, past[: self.days_kept], trails(windows))
 
     def _base_level(self) -> float:

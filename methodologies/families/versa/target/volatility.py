@@ -30,20 +30,26 @@ def initial_variances(keys: Ewma, sheet: Worksheet) -> Variances:
 
 def next_variances(keys: Ewma, previous: Variances, price: float, previous_price: float, sheet: Worksheet) -> Variances:
     squared_return = log(price / previous_price) ** 2
-    variances = []
-    for names, weight, variance in zip(terms.VARIANCES, (keys.short_lambda, keys.long_lambda), previous, strict=True):
-        sheet.parameter(names.weight, weight)
-        sheet.previous(names.previous, variance)
-        variances.append(sheet.result(names.today, weight * variance + (1 - weight) * squared_return))
-    return variances[0], variances[1]
+    return (
+        _next_variance(terms.VARIANCES[0], keys.short_lambda, previous[0], squared_return, sheet),
+        _next_variance(terms.VARIANCES[1], keys.long_lambda, previous[1], squared_return, sheet),
+    )
+
+
+def _next_variance(
+    names: terms.Variance, weight: float, variance: float, squared_return: float, sheet: Worksheet
+) -> float:
+    sheet.parameter(names.weight, weight)
+    sheet.previous(names.previous, variance)
+    return sheet.result(names.today, weight * variance + (1 - weight) * squared_return)
 
 
 def ewma_volatilities(variances: Variances, on: date, sheet: Worksheet) -> tuple[float, float]:
-    short, long = (
-        sheet.result(names.volatility, sqrt(DAYS_A_YEAR * sheet.result(names.determined, variance, f"d is {on}")))
-        for names, variance in zip(terms.VARIANCES, variances, strict=True)
+    (short, long), detail = terms.VARIANCES, f"d is {on}" if sheet.keeps_working else None
+    return (
+        sheet.result(short.volatility, sqrt(DAYS_A_YEAR * sheet.result(short.determined, variances[0], detail))),
+        sheet.result(long.volatility, sqrt(DAYS_A_YEAR * sheet.result(long.determined, variances[1], detail))),
     )
-    return short, long
 
 
 def selected(
@@ -56,7 +62,7 @@ def selected(
             "negative. Load a corrected file and run again."
         )
     if isinstance(keys, Ewma):
-        first, second = (names.volatility for names in terms.VARIANCES)
+        first, second = terms.VARIANCES[0].volatility, terms.VARIANCES[1].volatility
     else:
         first, second = terms.HIGH_LOW.high_low, terms.HIGH_LOW.low_high
     term = terms.volatility(keys.selection, first.symbol, second.symbol)

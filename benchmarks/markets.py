@@ -1,0 +1,89 @@
+"""Seeded inputs, written once."""
+
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+from pyarrow import parquet
+
+from methodologies.calendars import calendar
+from methodologies.expiries import next_expiry
+
+ASSETS = ["A", "B", "C", "D", "E"]
+CHAIN_DAYS, TICK_DAYS = 1000, 252
+
+_EXCHANGE = calendar("XNYS")
+_DAYS = _EXCHANGE.between(date(2004, 10, 1), date(2025, 1, 31))
+# A smooth stand-in for an option's price: its intrinsic value, and a time value that fades with distance.
+_PRICE = "(greatest(side * (spot - strike), 0) + 0.4 * width * exp(-abs(spot - strike) / width) + 0.1)"
+_QUOTE = f"round({_PRICE} * 0.99, 2) AS bid, round({_PRICE} * 1.01, 2) + 0.01 AS ask"
+
+
+def walk(days: int, seed: int, start: float, deviation: float = 0.01) -> np.ndarray:
+    return np.round(start * np.exp(np.random.default_rng(seed).normal(0, deviation, days).cumsum()), 2)
+
+
+def write_prices(path: Path) -> None:
+    prices = {symbol: walk(len(_DAYS), seed, 100) for seed, symbol in enumerate(ASSETS)}
+    pd.DataFrame(prices, pd.DatetimeIndex(_DAYS, name="date")).to_parquet(path)
+
+
+def write_chain(path: Path, strikes: int) -> None:
+    """Ten monthly expiries, calls and puts. The underlying's closes go beside it."""
+    days, rows = _DAYS[-CHAIN_DAYS:], []
+    for day, spot in zip(days, walk(CHAIN_DAYS, 11, 400, 0.003), strict=True):
+        expiry = _EXCHANGE.before(day)
+        rows += [(day, spot, expiry := next_expiry(_EXCHANGE, "monthly", expiry)) for _ in range(10)]
+    step = 250 // strikes
+    with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.register("days", pd.DataFrame(rows, columns=["date", "spot", "expiry"]))
+        connection.sql("SELECT DISTINCT date, 'ETF' AS symbol, spot AS close FROM days ORDER BY 1").write_csv(
+            str(path.with_name("closes.csv"))
+        )
+        connection.sql(f"""
+            SELECT date, 'ETF' AS root, expiry, strike, if(side = 1, 'C', 'P') AS "right", {_QUOTE}
+            FROM (SELECT *, round(spot / {step}) * {step} - 125 + n * {step} AS strike,
+                         4 * sqrt(expiry - date + 0.01) AS width
+                  FROM days, range({strikes}) AS steps(n), (VALUES (1), (-1)) AS sides(side))
+            ORDER BY date, expiry, strike, side
+        """).write_csv(str(path))
+
+
+def write_ticks(folder: Path, per_contract: int) -> None:
+    """A year of 100 calls a day, half expiring that day and half the next, with all else that SP500DCC reads."""
+    days = _DAYS[-TICK_DAYS - 1 :]
+    frame = pd.DataFrame({"date": days, "spot": walk(len(days), 12, 5000, 0.008)})
+    frame["following"] = [_EXCHANGE.after(day) for day in days]
+    moment = "timezone('America/New_York', date + INTERVAL 570 MINUTE + to_microseconds(n * 23400000000 // {}))"
+    queries = {
+        "series": """
+            SELECT date, unnest(['SPX', 'SPTR', 'VIX', 'EFFR']) AS symbol, unnest([spot, 2 * spot, 15, 5]) AS close
+            FROM days
+        """,
+        "series_ticks": f"""
+            SELECT {moment.format(1560)} AS time, unnest(['SPX', 'SPTR']) AS symbol, unnest([spot, 2 * spot]) AS value
+            FROM days, range(1560) AS steps(n) ORDER BY 1, 2
+        """,
+        "option_ticks": f"""
+            SELECT {moment.format(per_contract)} AS time, 'SPXW' AS root, expiry, strike, 'C' AS "right", {_QUOTE}
+            FROM (SELECT *, round(spot / 10) * 10 - 200 + k * 10 AS strike, 1 AS side, 40 + n % 3 AS width
+                  FROM (SELECT date, spot, unnest([date, following]) AS expiry FROM days WHERE date = $day),
+                       range({per_contract}) AS steps(n), range(50) AS strikes(k))
+            ORDER BY time, expiry, strike
+        """,
+    }
+    folder.mkdir()
+    with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.register("days", frame)
+        for name in ("series", "series_ticks"):
+            connection.sql(queries[name]).write_parquet(str(folder / f"{name}.parquet"))
+        tables = (connection.sql(queries["option_ticks"], params={"day": day}).to_arrow_table() for day in days)
+        first = next(tables)
+        with parquet.ParquetWriter(folder / "option_ticks.parquet", first.schema) as writer:
+            writer.write_table(first)
+            for table in tables:
+                writer.write_table(table)
