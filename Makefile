@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 RUNNABLE := .venv/.runnable
 READY := .venv/.installed
 
-.PHONY: install demo ui test lint format docs pins bench
+.PHONY: install demo ui test test-slow lint format docs pins bench
 
 install: $(READY)
 
@@ -26,7 +27,10 @@ ui: $(RUNNABLE)
 	$(BIN)/rollbook --home rollbook-demo ui
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) -m "not slow"
+
+test-slow: $(READY)
+	$(PYTEST) -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -43,11 +43,18 @@ def build_catalog(
     catalog.files |= {ticker: file for ticker, (file, _) in resolver.sources.items()}
     for ticker, definition in list(catalog.definitions.items()):
         judged = catalog.definitions[ticker] = definition.with_judgements(judgements)
-        if not judged.calendar().is_business_day(base_date := judged.rules.base_date):
-            catalog.broken[ticker] = fault(catalog.files[ticker], "base_date", f"{base_date} is a declared closure")
+        if closed := closed_base_date(catalog.files[ticker], judged):
+            catalog.broken[ticker] = closed
     catalog.definitions, faults = linked(catalog.definitions, catalog.broken, catalog.files)
     catalog.broken |= faults
     return catalog
+
+
+def closed_base_date(file: str, definition: Definition[Any]) -> DefinitionError | None:
+    day = definition.rules.base_date
+    return (
+        None if definition.calendar().is_business_day(day) else fault(file, "base_date", f"{day} is a declared closure")
+    )
 
 
 class _Resolver:

@@ -1,10 +1,9 @@
 """Definitions that differ from a catalogue's by some keys."""
 
 from collections.abc import Mapping, Sequence
-from copy import deepcopy
 from typing import Any
 
-from methodologies.catalog import Catalog
+from methodologies.catalog import Catalog, closed_base_date
 from methodologies.composition import linked
 from methodologies.definition import Definition
 from methodologies.judgements import Judgement
@@ -19,7 +18,7 @@ def variant(
     """A key is a path such as `volatility.initial` or `constituents.1.weight`. It changes in every period."""
     definition = catalog.get(ticker)
     ticker = definition.rules.ticker
-    document = deepcopy(catalog.documents[ticker])
+    document = _copy(catalog.documents[ticker])
     for key, value in changes.items():
         path = key.split(".")
         if path[0] in ("ticker", "family", "extends"):
@@ -28,10 +27,19 @@ def variant(
         for keys in (document, *periods):
             _set(keys, path, value, key)
     changed = validated(_PLACE, document).with_judgements(judgements)
+    if closed := closed_base_date(_PLACE, changed):
+        raise closed
     done, faults = linked(catalog.definitions | {ticker: changed}, catalog.broken, catalog.files, [ticker])
     if ticker in faults:
         raise faults[ticker]
     return done[ticker]
+
+
+def _copy(node: Any) -> Any:
+    """Unlike deepcopy, it parts what a YAML alias has made one."""
+    if isinstance(node, dict):
+        return {key: _copy(value) for key, value in node.items()}
+    return list(map(_copy, node)) if isinstance(node, list) else node
 
 
 def _set(node: Any, path: Sequence[str], value: object, key: str) -> None:
@@ -43,7 +51,7 @@ def _set(node: Any, path: Sequence[str], value: object, key: str) -> None:
     elif not isinstance(node, dict):
         raise fault(_PLACE, key, f"has no part {path[0]!r}")
     if len(path) == 1:
-        node[step] = deepcopy(value)
+        node[step] = _copy(value)
         return
     if isinstance(node, dict) and node.get(step) is None:
         node[step] = {}

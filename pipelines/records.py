@@ -43,7 +43,9 @@ def day_records(
     """Unless `in_full`, with their levels and flags alone."""
     with index.home.warehouse.reading() as connection:
         levels, holdings, rolls, fixings, attribution, terms = (
-            _by_day(connection, table, index, first, last, version) if in_full or table is LEVELS else defaultdict(list)
+            _by_day(connection, table, index, first, last, version)
+            if in_full or table is LEVELS
+            else defaultdict[date, list[Row]](list)
             for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS, ATTRIBUTION, TERMS)
         )
         sources = _sources(connection, terms)

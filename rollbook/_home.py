@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from methodologies.catalog import Catalog
+from methodologies.documents import claimed_ticker
 from methodologies.errors import DataError, UsageError
 from pipelines import home
 from pipelines.atomic import replace_file
@@ -40,8 +41,12 @@ class Home(Market):
             raise UsageError("A definition needs a ticker.")
         ticker, _ = self._resolved(definition, ())
         catalog = self._home.catalog()
-        path = Path(catalog.files[ticker]) if ticker in catalog.own & catalog.files.keys() else None
-        replace_file(path := path or self._home.definitions / f"{ticker}.yaml", draft_of(definition)[2])
+        path = self._home.definitions / f"{ticker}.yaml"
+        if ticker in catalog.own & catalog.files.keys():
+            path = Path(catalog.files[ticker])
+        elif path.exists() and claimed_ticker(path.read_bytes()) != ticker:
+            raise UsageError(f"{path} holds another definition. Rename that file first.")
+        replace_file(path, draft_of(definition)[2])
         return path
 
     def run(self, *tickers: str, to: Day | None = None) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Market data to back-test on."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from pipelines.research.sweeps import sweep
 from rollbook._arguments import Data, Day, DefinitionLike, day_of, draft_of, plain_data
 from rollbook._results import Result, Stopped, Sweep
 from warehouse.database import MemoryWarehouse, Warehouse
-from warehouse.loads import Loaded, Loader
+from warehouse.loads import AlreadyLoaded, Loaded, Loader
 from warehouse.loads import Result as Outcome
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Layout
@@ -55,8 +56,11 @@ class Market:
         typed = {name: str(plain_data(value)) for name, value in options.items() if value is not None}
         loader = Loader(self._warehouse, reading_options(self._layouts(), {**typed, "adjusted": adjusted}))
         outcomes = [each for number, one in enumerate(data, 1) for each in _loaded(loader, one, number)]
-        if refusals := [f"{name}: {described(each)}" for name, each in outcomes if isinstance(each, Refusal)]:
+        if refusals := [f"{name}: {described(each)}" for name, each in outcomes if _is_refused(each)]:
             raise DataError("\n".join(refusals))
+        for name, each in outcomes:
+            if isinstance(each, Loaded) and (notes := [note for note in each.notes if not note.startswith("read ")]):
+                warnings.warn(f"{name}: {'; '.join(notes)}", stacklevel=2)
         rows = [(name, getattr(each, "load_id", None), _stored(each), described(each)) for name, each in outcomes]
         return pd.DataFrame(rows, columns=["source", "load_id", "rows", "message"]).astype({"load_id": "Int64"})
 
@@ -97,6 +101,8 @@ class Market:
         return Study(self._warehouse, None if to is None else day_of("to", to))
 
     def _resolved(self, definition: DefinitionLike, others: Sequence[DefinitionLike]) -> tuple[str, Catalog]:
+        if isinstance(others, str | Mapping | os.PathLike) or any(isinstance(each, str) for each in others):
+            raise UsageError("definitions must be a list of dicts or Paths.")
         drafts = [draft_of(each) for each in (*others, definition) if not isinstance(each, str)]
         if len({name for _, name, _ in drafts}) < len(drafts):
             raise UsageError("Two definitions have the same ticker, or none. Give each its own.")
@@ -123,13 +129,20 @@ def calculate(
 
 def _loaded(loader: Loader, data: Data, number: int) -> list[tuple[str, Outcome]]:
     if isinstance(data, pd.DataFrame | pd.Series):
-        return [(f"DataFrame {number}", loader.load_frame(data))]
+        symbol = loader.options.given.get("symbol")
+        named = data.rename("close") if symbol and isinstance(data, pd.Series) else data
+        return [(f"DataFrame {number}", loader.load_frame(named))]
     if not isinstance(data, str | os.PathLike):
         raise UsageError(f"Data must be a path, a DataFrame or a Series, not a {type(data).__name__}.")
     files, _ = find_files([Path(data)])
     if not files:
         raise DataError(f"No data files in {data}.")
     return [(f"{file}{within}", outcome) for file in files for within, outcome in loader.load(file)]
+
+
+def _is_refused(outcome: Outcome) -> bool:
+    """A file that a later one has corrected does not win again, and its caller must not think so."""
+    return isinstance(outcome, Refusal) or (isinstance(outcome, AlreadyLoaded) and bool(outcome.corrected_by))
 
 
 def _stored(outcome: Outcome) -> int:

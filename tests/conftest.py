@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -22,3 +23,8 @@ def user(tmp_path):
 def other(tmp_path):
     """A second home, to compare with."""
     return User(tmp_path / "second")
+
+
+def pytest_collection_finish():
+    """Spares every later collection the million objects of Dagster, pandas and the rest."""
+    gc.freeze()

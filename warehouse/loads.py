@@ -110,7 +110,7 @@ class Loader:
         sheet = {} if source.sheet is None else {"sheet": source.sheet}
         try:
             with self.warehouse.reading() as connection:
-                if earlier := self._surely_loaded(connection, source.digest, sheet):
+                if (earlier := self._surely_loaded(connection, source.digest, sheet)) and _stands(earlier, path):
                     return earlier
             with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
                 name = PurePath(f"{path or FRAME}/{source.member}")
@@ -122,9 +122,10 @@ class Loader:
                     # Another process may have got there first.
                     self._check_kind_of_home(connection)
                     reading = staged.reading | sheet
-                    for load_id, earlier_reading in _earlier_loads(connection, source.digest):
-                        if earlier_reading == reading:
-                            return AlreadyLoaded(load_id, later_correction(connection, load_id))
+                    same = [number for number, each in _earlier_loads(connection, source.digest) if each == reading]
+                    earlier = AlreadyLoaded(same[0], later_correction(connection, same[0])) if same else None
+                    if earlier and _stands(earlier, path):
+                        return earlier
                     changes = corrections(connection, staged.tables)
                     place = f"{path.resolve()}{f'/{source.member}' * bool(source.member)}" if path else FRAME
                     stored_as = _store(connection, place, source.digest, reading, staged) if is_stored else None
@@ -152,6 +153,11 @@ class Loader:
             raise UsageError("This home holds the demo's simulated market. Load your files into another: --home DIR.")
 
 
+def _stands(earlier: AlreadyLoaded, path: Path | None) -> bool:
+    """A folder is often loaded again whole, which must undo no correction. A DataFrame is passed on purpose."""
+    return path is not None or earlier.corrected_by is None
+
+
 def _signature(path: Path) -> tuple[int, int, int] | None:
     try:
         status = path.stat()
@@ -161,7 +167,7 @@ def _signature(path: Path) -> tuple[int, int, int] | None:
 
 
 def _earlier_loads(connection: Connection, digest: str) -> list[tuple[int, dict[str, Any]]]:
-    sql = f"SELECT * FROM loads WHERE sha256 = ? AND {read_ledger(connection).visible} ORDER BY load_id"
+    sql = f"SELECT * FROM loads WHERE sha256 = ? AND {read_ledger(connection).visible} ORDER BY load_id DESC"
     return [(load["load_id"], json.loads(load["options"])) for load in query(connection, sql, [digest])]
 
 

@@ -16,7 +16,7 @@ from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, 
 from pipelines.home import Home
 from pipelines.reports.comparisons import sweep_page
 from pipelines.reports.pages import check_target
-from pipelines.reports.tables import FIGURE_NAMES, figure_text, number
+from pipelines.reports.tables import FIGURE_NAMES, day_text, figure_text, number
 from pipelines.research.backtests import Study
 from pipelines.research.sweeps import MOST_VARIANTS, Swept, sweep, value_text
 
@@ -53,14 +53,14 @@ def _print(swept: Swept) -> None:
     rows = [
         [
             *(value_text(row[key]) for key in swept.keys),
-            "-" if pd.isna(row["last_date"]) else f"{row['last_date']:%Y-%m-%d}",
+            *(day_text(row[name]) for name in ("first_date", "last_date")),
             number(row["level"], 4),
             *(figure_text(name, row[name]) for name in _SHOWN),
             "-" if pd.isna(row["flagged_days"]) else str(row["flagged_days"]),
         ]
         for row in swept.table.to_dict("records")
     ]
-    say_table([*swept.keys, "To", "Level", *(FIGURE_NAMES[name] for name in _SHOWN), "Flagged days"], rows)
+    say_table([*swept.keys, "From", "To", "Level", *(FIGURE_NAMES[name] for name in _SHOWN), "Flagged days"], rows)
     for label, reason in swept.table["stopped"].dropna().items():
         complain(f"{label}: {reason}")
 

@@ -63,7 +63,9 @@ def add_days_metadata(
 ) -> None:
     """`add_asset_metadata` for each day, whose every call would go through all the days again."""
     step = context.get_step_execution_context()
-    added = {AssetMetadataHandle(asset_key=key, partition_key=day.isoformat()): each for day, each in days.items()}
+    added: dict[Any, Any] = {
+        AssetMetadataHandle(asset_key=key, partition_key=day.isoformat()): each for day, each in days.items()
+    }
     step._metadata_accumulator = OutputMetadataAccumulator(
         per_output_metadata={**step._metadata_accumulator.per_output_metadata, **added}
     )

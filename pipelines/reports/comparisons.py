@@ -12,7 +12,7 @@ from pipelines.reports.facts import Facts
 from pipelines.reports.factsheet import METHOD, span
 from pipelines.reports.pages import Page
 from pipelines.reports.records import record_tables
-from pipelines.reports.tables import FIGURE_NAMES, Cell, Table, figure_text, figures_table, number, percent
+from pipelines.reports.tables import FIGURE_NAMES, Cell, Table, day_text, figure_text, figures_table, number, percent
 from pipelines.research.statistics import daily_returns, drawdowns, has_returns, period_changes, statistics
 from pipelines.research.sweeps import Swept, value_text
 
@@ -25,7 +25,8 @@ def comparison(indices: Sequence[Facts], notices: list[str]) -> Page:
     if shared.empty:
         spans = "; ".join(f"{each.index.ticker} has {span(each.levels)}" for each in indices)
         raise DataError(f"The indices have no day in common: {spans}.")
-    levels = {name: shared[name] for name in shared.columns if has_returns(shared[name])}
+    in_percent = (each.index.ticker for each in indices if not each.in_points)
+    levels = {name: shared[name] for name in in_percent if has_returns(shared[name])}
     in_points = {name: shared[name] for name in shared.columns if name not in levels}
 
     names = [[each.index.ticker, each.index.rules.name, span(each.levels)] for each in indices]
@@ -80,10 +81,18 @@ def sweep_page(swept: Swept, *, is_simulated: bool) -> Page:
         traces = lines(dict(list(drawn.items())[:_MOST_LINES]), width=1.2)
         blocks += [chart("Level", caption, traces, "points", is_wide=True), *_risk_and_return(table)]
     rows = [
-        [*(value_text(row[key]) for key in swept.keys), *(figure_text(name, row[name]) for name in FIGURE_NAMES)]
+        [
+            *(value_text(row[key]) for key in swept.keys),
+            *(day_text(row[name]) for name in ("first_date", "last_date")),
+            *(figure_text(name, row[name]) for name in FIGURE_NAMES),
+        ]
         for row in table.to_dict("records")
     ]
-    blocks.append(Table("Return and risk", [*swept.keys, *FIGURE_NAMES.values()], rows, METHOD, range(len(swept.keys))))
+    blocks.append(
+        Table(
+            "Return and risk", [*swept.keys, "From", "To", *FIGURE_NAMES.values()], rows, METHOD, range(len(swept.keys))
+        )
+    )
     if stopped := [[str(label), reason] for label, reason in table["stopped"].dropna().items()]:
         blocks.append(Table("Variants that stopped", ["Variant", "Reason"], stopped, words=(0, 1)))
     subtitle = f"{counted(len(table), 'variant')}. These are back-tests, and are not published."

@@ -88,6 +88,7 @@ def _performance(facts: Facts) -> Iterator[Chart | Table]:
         yield chart("Drawdown", "The fall from the highest level so far.", traces, "%")
     if not facts.attribution.empty:
         sums = facts.attribution.reindex(facts.attribution.index.union(levels.index), fill_value=0.0).cumsum()
+        sums = sums.reindex(levels.index)  # a suspended day would give its level away
         parts = lines({name: sums[name] for name in sums.columns}, _colours(facts))
         yield chart("Attribution", "Index points so far. The parts add up to the change of level.", parts, "points")
     yield from _of_calls(facts) if facts.index.holds_options else _of_weights(facts)

@@ -49,6 +49,10 @@ def percent(value: float, decimals: int = 2) -> str:
     return f"{value:z,.{decimals}%}" if isfinite(value) else NONE
 
 
+def day_text(day: pd.Timestamp) -> str:
+    return NONE if pd.isna(day) else f"{day:%Y-%m-%d}"
+
+
 def figure_text(name: str, value: float) -> str:
     return number(value) if name in ("sharpe", "calmar") else percent(value)
 

@@ -21,6 +21,7 @@ MOST_VARIANTS = 10_000
 @dataclass(frozen=True)
 class Swept:
     ticker: str
+    # Their columns in the table.
     keys: list[str]
     # A row for each variant, under its label: its keys, its span, its figures, and why it stopped.
     table: pd.DataFrame
@@ -54,15 +55,24 @@ def sweep(
         rows[label] = {"stopped": test.stopped, "flagged_days": sum(map(bool, test.flags))}
         if test.dates:
             rows[label] |= {"first_date": series.index[0], "last_date": series.index[-1], "level": series.iloc[-1]}
-        # Figures of a shorter span would pass for comparable ones.
-        if not test.stopped:
-            rows[label] |= statistics(series)
         on_progress(done / len(definitions))
 
-    columns = [*grid, "first_date", "last_date", "level", *FIGURES, "flagged_days", "stopped"]
-    table = pd.DataFrame([{**variants[label], **rows[label]} for label in variants], list(variants), columns)
+    # Figures of a span that ends sooner would pass for comparable ones.
+    end = max((series.index[-1] for series in levels.values() if len(series)), default=None)
+    for label, series in levels.items():
+        if not rows[label]["stopped"] and series.index[-1] != end:
+            rows[label]["stopped"] = f"Its inputs end on {series.index[-1]:%Y-%m-%d}, before another variant's."
+        if not rows[label]["stopped"]:
+            rows[label] |= statistics(series)
+
+    columns = ["first_date", "last_date", "level", *FIGURES, "flagged_days", "stopped"]
+    table = pd.DataFrame([rows[label] for label in variants], list(variants), columns)
     table = table.astype({"flagged_days": "Int64", "stopped": "str"}).rename_axis("variant")
-    return Swept(ticker, list(grid), table, pd.DataFrame(levels, columns=list(variants), dtype=float).sort_index())
+    names = [f"{key}_key" if key in columns else key for key in grid]
+    for position, (name, key) in enumerate(zip(names, grid, strict=True)):
+        values = pd.Series([each[key] for each in variants.values()], table.index, object)
+        table.insert(position, name, values if values.isna().any() else values.infer_objects())
+    return Swept(ticker, names, table, pd.DataFrame(levels, columns=list(variants), dtype=float).sort_index())
 
 
 def value_text(value: object) -> str:
@@ -72,6 +82,8 @@ def value_text(value: object) -> str:
 def _variants(grid: Mapping[str, Sequence[object]]) -> dict[str, dict[str, object]]:
     if not grid or not all(grid.values()):
         raise UsageError("A sweep needs a key to vary, and at least one value for each key.")
+    if nested := [(outer, key) for outer in grid for key in grid if key.startswith(f"{outer}.")]:
+        raise UsageError("A sweep cannot vary both {} and its part {}.".format(*nested[0]))
     if (count := prod(map(len, grid.values()))) > MOST_VARIANTS:
         raise UsageError(f"The grid has {count:,} variants, and the limit is {MOST_VARIANTS:,}.")
     combinations = (dict(zip(grid, values, strict=True)) for values in product(*grid.values()))

@@ -4,6 +4,7 @@ import random
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
@@ -11,6 +12,8 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule
 from tests.support.random_market import DAYS, DEFINITION, Market, random_market
 from tests.support.user import User
 from tests.support.versa import TARGET, define, ewma
+
+pytestmark = pytest.mark.slow
 
 TICKERS = ("RANDOM", "TOP")
 SPAN = DAYS[:9]

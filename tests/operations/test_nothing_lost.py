@@ -14,6 +14,8 @@ from tests.support.killer import killer
 from tests.support.user import PROGRAM, User
 from tests.support.versa import BASKET, define
 
+pytestmark = pytest.mark.slow
+
 CORRECTION = QUOTES_HEADER + "2024-03-07,NDXP,2024-03-08,20100,C,100,101\n"
 
 

@@ -13,6 +13,8 @@ from tests.support.user import PROGRAM, User
 from tests.support.versa import BASKET, define, series
 from tests.support.webhook import webhook
 
+pytestmark = pytest.mark.slow
+
 CHECKS = """
     query($key: AssetKeyInput!) {
         assetNodeOrError(assetKey: $key) { ... on AssetNode { assetChecksOrError { ... on AssetChecks {

@@ -11,6 +11,8 @@ from pipelines.home import shipped_catalog
 from tests.support.hand_market import DEFINITION, SERIES
 from tests.support.user import REPOSITORY, User
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):

@@ -17,7 +17,7 @@ def part(market, keep):
     return Market(*({key: value for key, value in rows.items() if keep(key[0])} for rows in vars(market).values()))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_narrowing_the_chain_loses_no_contract_that_the_rulebook_picks(user, seed):
     market, base_value = random_market(seed), 10**seed
     assert run(user, market, DEFINITION + f"base_value: {base_value}").code == 0

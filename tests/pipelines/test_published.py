@@ -46,7 +46,8 @@ def test_a_failed_write_leaves_the_old_files_and_the_next_run_publishes(user, mo
     assert said.code == 1
     assert "No space left" in said.err
     assert {path: path.read_text() for path in user.home.published.iterdir()} == before
-    assert "published 2 days" in user.ok("run", "HAND", "--direct").out
+    assert user.status()["state"] == "failed"
+    assert f"published through {DAYS[3]}" in user.ok("run", "HAND", "--direct").out
     assert user.published() == PUBLISHED
 
 

@@ -66,6 +66,7 @@ print(len(rollbook.calculate({KEYS | {"base_date": DAYS[0]}!r}, *data).levels), 
     ],
     ids=["series", "wide", "long", "yfinance"],
 )
+@pytest.mark.filterwarnings("ignore:DataFrame 1")
 def test_the_shapes_of_frames(data):
     assert rollbook.calculate(TRACKER, data).levels["level"].to_dict() == dict(
         zip(pd.to_datetime(DAYS), (100, 110), strict=False)
@@ -106,3 +107,22 @@ def test_a_mistake_is_named(user, call, error, cause):
     with pytest.raises(error, match=cause):
         call(rollbook.Home(user.home.path))
     assert not list(user.home.definitions.iterdir())
+
+
+def test_the_last_frame_wins_and_what_is_left_out_is_said():
+    prices = pd.Series([10.0, 11], pd.to_datetime(DAYS[:2]), name="A")
+    market = rollbook.Market(prices, prices + 1, prices)
+    assert market.calculate(TRACKER).levels["level"].iloc[1] == 110
+    with pytest.warns(UserWarning, match="skipped 1 row with no value"):
+        market.load(pd.Series([None, 12], prices.index, name="B"), symbol="A")
+    assert market.calculate(TRACKER).levels["level"].iloc[1] == 120
+    with pytest.raises(rollbook.DataError, match="also a column"):
+        market.load(prices.to_frame().assign(RATE=5), symbol="A")
+    with pytest.raises(rollbook.UsageError, match="must be a list"):
+        market.calculate(TRACKER, definitions=KEYS)
+
+
+def test_define_overwrites_no_other_index(user):
+    user.define(DEFINITION, "KEEP.yaml")
+    with pytest.raises(rollbook.UsageError, match="holds another definition"):
+        rollbook.Home(user.home.path).define(KEYS | {"ticker": "KEEP"})

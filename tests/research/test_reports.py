@@ -81,9 +81,21 @@ def test_one_day_and_a_start_at_0(user, opened):
     user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[0])
     assert "one day so far" in opened("report", "HAND").inner_text(".notice")
     simulated("sp500_regime_change").install(user).ok("run", "SP500DCI_CASE", "SP500DCC_CASE", "--direct")
+    user.define(
+        f"ticker: LATE\nextends: SP500DCC_CASE\nbase_date: {user.published_rows('SP500DCC_CASE')[5]['date']}",
+        "late.yaml",
+    )
+    user.ok("run", "LATE", "--direct")
     page = opened("report", "SP500DCI_CASE")
     assert ("Change, in points" in page.inner_text("dl"), "Drawdown" in titles(page)) == (True, False)
-    assert "Level, in index points" in titles(opened("report", "SP500DCI_CASE", "SP500DCC_CASE"))
+    assert "Level, in index points" in titles(opened("report", "SP500DCI_CASE", "LATE"))
+
+
+def test_no_chart_gives_a_suspended_level_away(user, opened):
+    user.hand_market().judge("disrupt", "HAND", DAYS[2], "--suspend")
+    user.ok("run", "HAND", "--direct")
+    days = opened("report", "HAND").locator(".chart").evaluate_all("all => all.flatMap(c => c.data.flatMap(t => t.x))")
+    assert (DAYS[1] in days, DAYS[2] in days) == (True, False)
 
 
 def test_a_sweep(user, opened):

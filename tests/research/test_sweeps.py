@@ -100,3 +100,19 @@ def test_no_mark_depends_on_a_key_that_is_declared_the_steps_own(user, case):
             for each in (definition, blind)
         )
         assert seen == unseen
+
+
+def test_a_shorter_span_has_no_figures_and_keys_keep_their_values():
+    market = rollbook.Market(PRICES["A"], PRICES["B"][:5])
+    grid = {"underlying": ["A", "B"], "volatility": [TARGET["volatility"]], "risk_factor_scalar": [None, 1.2]}
+    table = market.sweep(TARGET, grid).table
+    assert list(table["volatility"].notna()) == [True, True, False, False]
+    assert "Its inputs end on 2024-03-08" in table["stopped"].iloc[2]
+    assert (table["volatility_key"].iloc[0], table["risk_factor_scalar"].iloc[0]) == (TARGET["volatility"], None)
+    with pytest.raises(rollbook.UsageError, match="cannot vary both"):
+        market.sweep(TARGET, grid | {"volatility.initial": [0.1]})
+
+
+def test_a_variant_cannot_start_on_a_closure(user):
+    user.judge("closure", "XNYS", "2024-03-06")
+    assert "is a declared closure" in user("sweep", "NDXDCP15", "--vary", "base_date=2024-03-06").err

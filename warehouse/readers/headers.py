@@ -140,7 +140,7 @@ def _with_a_date_column(header: Header) -> Header:
     """pandas leaves an index without a name, and Bloomberg a later security's own dates."""
     cells = list(header.cells)
     for at, name in enumerate(header.names):
-        if name in ("", "unnamed0") and (at or not _DATES.intersection(header.names)):
+        if name in ("", "unnamed0") and bool(at) == bool(_DATES.intersection(header.names)):
             first = next(iter(header.column(at)), "")
             cells[at] = "Date" if looks_like_a_date(first) and not first.isdigit() else cells[at]
     return replace(header, cells=cells)

@@ -45,7 +45,7 @@ def _ungrouped(mark: DecimalMark) -> str:
 MACROS = rf"""
     -- The cast alone would also take nan, inf, 1_000 and +-1.
     CREATE MACRO plain_number(cell) AS CASE
-        WHEN isfinite(TRY_CAST(cell AS DOUBLE)) AND NOT contains(cell, '_') AND NOT prefix(cell, '+-')
+        WHEN isfinite(TRY_CAST(cell AS DOUBLE)) AND NOT contains(cell, '_') AND NOT contains(cell, '+-')
         THEN TRY_CAST(cell AS DOUBLE)
     END;
     CREATE MACRO is_marked_blank(cell) AS

@@ -160,7 +160,9 @@ class Parser:
             self.scratch.execute(
                 f"CREATE OR REPLACE TABLE plain AS SELECT * EXCLUDE ({', '.join(_CONSTANTS)}) FROM ({typed})"
             )
-            if query(self.scratch, "SELECT 1 FROM plain WHERE unreadable IS NOT NULL LIMIT 1"):
+            # A row with no date or time may be one of spaces alone.
+            undated = "date IS NULL AND NOT is_empty"
+            if query(self.scratch, f"SELECT 1 FROM plain WHERE unreadable IS NOT NULL OR {undated} LIMIT 1"):
                 return False
         # Words are few, so each is looked at once. Tidying them row by row would double the time.
         words = {}
@@ -295,7 +297,7 @@ class Parser:
             value = f"CASE WHEN {value} > 9e18 THEN 0 WHEN {value} >= 1e6 THEN {value} / 1e9 ELSE {value} END"
         factor = self.layout.scale.get("strike" if name == "strike" else "prices")
         if factor and name == "value" and isinstance(part.fields.get("kind"), int):
-            return f"if(lower(t_kind) = 'split', {value}, scaled({value}, {factor!r}::DOUBLE))"
+            return f"if(lower(tidy(t_kind)) = 'split', {value}, scaled({value}, {factor!r}::DOUBLE))"
         return f"scaled({value}, {factor!r}::DOUBLE)" if factor else value
 
     def _columns(self, kind: Type) -> list[str]:

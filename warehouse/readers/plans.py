@@ -152,6 +152,14 @@ class Planner:
             self._add(SERIES_TICKS, key | ({} if value is None else {"value": value}))
             return
         ex_dates = [at for at in columns if self.header.names[at] in ("exdate", "exdividenddate")]
+        if (
+            bar
+            and key.keys() == {"date"}
+            and plain_name(self.given.get("symbol", "-")) in set(self.header.names) - KNOWN - {""}
+        ):
+            raise Refusal(
+                "the symbol given is also a column, beside one that reads as a price. Load that column alone."
+            )
         if bar or not actions:
             self._add(SERIES, key | bar)
         for kind, at in () if self.layout.adjusted else actions.items():

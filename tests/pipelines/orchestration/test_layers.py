@@ -1,12 +1,15 @@
 """The Versa families and their lineage in Dagster."""
 
 import dagster as dg
+import pytest
 
 from pipelines.orchestration.instance import open_instance
 from pipelines.orchestration.jobs import build_job
 from pipelines.orchestration.location import build_definitions
 from tests.support.cases import simulated
 from tests.support.versa import BASKET, day, define, series
+
+pytestmark = pytest.mark.slow
 
 LAYERS = ["VT_DIRECTIONAL", "TREASURY_DYNAMIC", "VT_GOLD", "BASKET_OF_TARGETS", "VT_ON_BASKET"]
 

@@ -12,6 +12,8 @@ from tests.support.hand_market import DAYS, PUBLISHED
 from tests.support.server import eventually, running
 from tests.support.user import PROGRAM, REPOSITORY, User
 
+pytestmark = pytest.mark.slow
+
 LAUNCH = """
     mutation($params: LaunchBackfillParams!) {
         launchPartitionBackfill(backfillParams: $params) { __typename ... on LaunchBackfillSuccess { backfillId } }

@@ -46,6 +46,7 @@ SAVED_AS = {
     "named months": SERIES.replace("2024-03-01", "1-Mar-24").replace("2024-03-04", '"March 4, 2024"'),
     "spreadsheet serials": SERIES.replace("2024-03-01", "45352").replace("2024-03-04", "45355"),
     "footer": SERIES + "\nSource: a vendor, as of today\nTotal,,18206.91,,,\n",
+    "a row of spaces": SERIES + ", , , , , \n" + SERIES.partition("\n")[2],
     "empty last column": SERIES.replace("\n", ",\n"),
 }
 

@@ -66,3 +66,13 @@ def test_a_dry_run_shows_the_changes_and_stores_nothing(user):
     assert "3 rows of series for X, 2024-03-04 to 2024-03-06" in said.out
     assert "change a stored value: 1\n    2024-03-05 X: close from 2 to 3" in said.out
     assert user.home.warehouse.path.read_bytes() == before
+
+
+def test_a_scale_leaves_a_splits_ratio_alone(user):
+    user.ok(
+        "load",
+        user.file("date, symbol, kind, value\n2024-03-05, X, split, 2\n2024-03-05, X, dividend, 2\n"),
+        "--scale",
+        0.01,
+    )
+    assert [row["value"] for row in user.table("corporate_actions")] == ["0.02", "2"]

@@ -46,7 +46,7 @@ SERIES = {
     ),
     "nasdaq.com": ("Date,Close/Last,Volume,Open,High,Low\n03/13/2024,$11,5,$10,$12,$9\n", BAR),
     "S&P DJI": (
-        "As of:,Mar 14 2024\n,\nEffective date ,Some Index (USD)\n03/13/2024,11\n,\nSource: the owner,\n",
+        ",\nAs of:,Mar 14 2024\n,\nEffective date ,Some Index (USD)\n03/13/2024,11\n,\nSource: the owner,\n",
         ["2024-03-13,X,11,,,"],
     ),
     "Bloomberg": (
