@@ -93,7 +93,7 @@ def test_one_day_and_a_start_at_0(user, opened):
 
 def test_no_chart_gives_a_suspended_level_away(user, opened):
     user.hand_market().judge("disrupt", "HAND", DAYS[2], "--suspend")
-    user.ok("run", "HAND", "--direct")
+    user.ok("run", "HAND", "--direct", "--to", DAYS[2])
     days = opened("report", "HAND").locator(".chart").evaluate_all("all => all.flatMap(c => c.data.flatMap(t => t.x))")
     assert (DAYS[1] in days, DAYS[2] in days) == (True, False)
 
