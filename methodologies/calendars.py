@@ -28,7 +28,7 @@ BOND_MARKET = "US_BONDS"
 # XNYS+XLON has the days that both have, with the first one's early closes.
 _JOINT = "+"
 
-_NEW_YORK_CLOSE = time(16)
+NEW_YORK_CLOSE = time(16)
 
 
 class BusinessDay(NamedTuple):
@@ -62,7 +62,7 @@ class Calendar:
 
     def closing_time(self, day: date) -> time:
         """When the day's options stop trading."""
-        return self.early_closes.get(day, _NEW_YORK_CLOSE)
+        return self.early_closes.get(day, NEW_YORK_CLOSE)
 
     def is_business_day(self, day: date) -> bool:
         return day in self._positions

@@ -9,7 +9,9 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from methodologies.calendars import today
 from methodologies.definition import Definition
+from methodologies.expiries import LONGEST_CYCLE
 from methodologies.inputs import Feed, levels_feed
 from pipelines.blueprint import Blueprint
 from pipelines.home import Home
@@ -66,6 +68,12 @@ def reach(spans: Mapping[Feed, Span]) -> date:
     """The last day with inputs. An index with options needs their quotes on every day."""
     quotes = [span for feed, span in spans.items() if feed.table.startswith("option_")]
     return max((span.last for span in quotes or spans.values()), default=date.min)
+
+
+def last_day_to_try(spans: Mapping[Feed, Span], base_date: date) -> date:
+    """As far as the inputs reach. With none from the base date on, far enough to learn which is missed first."""
+    last_input = reach(spans)
+    return min(last_input if last_input >= base_date else base_date + LONGEST_CYCLE, max(today(), base_date))
 
 
 def in_order(indices: Iterable[Index]) -> list[Index]:

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
-from methodologies.calendars import today
-from methodologies.expiries import LONGEST_CYCLE
 from methodologies.inputs import Feed, series_feed, ticks_feed
 from methodologies.requests import Close, FromTicks
-from pipelines.index import Index, reach
+from pipelines.index import Index, last_day_to_try
 from warehouse import inventory
 from warehouse.inventory import Span
 
@@ -31,9 +29,7 @@ class Need:
 
 
 def last_day_checked(index: Index) -> date:
-    """As far as any input reaches, or with none, far enough to meet a first roll."""
-    base_date, last = index.rules.base_date, reach(index.loaded_spans())
-    return max(base_date, min(today(), last if last >= base_date else base_date + LONGEST_CYCLE))
+    return last_day_to_try(index.loaded_spans(), index.rules.base_date)
 
 
 def needs(index: Index) -> list[Need]:

@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from methodologies.calendars import today
 from methodologies.expiries import LONGEST_CYCLE
 from methodologies.inputs import Feed, MissingInput
-from pipelines.index import Index, reach
+from pipelines.index import Index, last_day_to_try, reach
 from pipelines.stages.advance import Outcome, preview
 from pipelines.stages.holds import Hold
 from pipelines.stages.levels import FutureDay, Stopped
@@ -38,10 +37,7 @@ class Outlook:
 def look_ahead(index: Index, to: date | None = None, run: Callable[[Index, date], Outcome] = preview) -> Outlook:
     """Without `to`, as far as the inputs reach. Nothing is written unless `run` does so."""
     spans, base_date = index.loaded_spans(), index.rules.base_date
-    last_input = reach(spans)
-    # With no inputs from the base date on, go far enough to learn which is missed first.
-    limit = to or min(last_input if last_input >= base_date else base_date + _START, max(today(), base_date))
-    outcome = run(index, limit)
+    outcome = run(index, to or last_day_to_try(spans, base_date))
     publication, stop = outcome.updates["published"], outcome.stopped
 
     stored_last = outcome.updates["levels"].previous_last_date or date.min

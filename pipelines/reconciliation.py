@@ -11,6 +11,7 @@ from statistics import stdev
 from typing import NamedTuple
 
 from methodologies.errors import DataError, UsageError, suggestion
+from methodologies.families.versa.samples import DAYS_A_YEAR
 from methodologies.formatting import plain
 from pipelines.index import Index
 from pipelines.input_warnings import input_warnings
@@ -25,7 +26,6 @@ from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
 _BASIS_POINTS = 10_000
-_DAYS_A_YEAR = 252
 _WORST_DAYS = 5
 _EVENTS_SHOWN = 6
 
@@ -71,7 +71,7 @@ class Reconciliation:
     @property
     def tracking_error_bp(self) -> float | None:
         """A year's, from the sample deviation of the differences."""
-        return stdev(step.difference_bp for step in self.steps) * sqrt(_DAYS_A_YEAR) if len(self.steps) > 1 else None
+        return stdev(step.difference_bp for step in self.steps) * sqrt(DAYS_A_YEAR) if len(self.steps) > 1 else None
 
     @property
     def drift_bp(self) -> float | None:

@@ -1,10 +1,10 @@
 """Where each index stands, and which need someone's attention."""
 
 from dataclasses import dataclass, replace
-from datetime import date, time, timedelta
+from datetime import date, timedelta
 from typing import Literal
 
-from methodologies.calendars import now
+from methodologies.calendars import NEW_YORK_CLOSE, now
 from methodologies.errors import RollbookError
 from methodologies.inputs import MissingInput
 from methodologies.windows import instant
@@ -14,6 +14,7 @@ from pipelines.index import Index, in_order
 from pipelines.outlook import Outlook, absent_inputs, look_ahead, next_stop
 from pipelines.stages.files import digest_on_disk, published_path
 from pipelines.stages.rows import published_level
+from pipelines.verification import published_tickers
 from warehouse import results
 from warehouse.locks import GaveUp
 from warehouse.tables.model import rows_of
@@ -25,7 +26,6 @@ State = Literal[
 ]  # fmt: skip
 
 _CALM: tuple[State, ...] = ("not started", "ready", "running", "up to date")
-_CLOSE = time(16)
 _SECONDS_TO_WAIT_FOR_A_RUN = 5
 
 
@@ -48,16 +48,11 @@ def statuses(home: Home) -> list[Status]:
     catalog = home.catalog()
     found = [status_of(Index(home, definition)) for definition in catalog.definitions.values()]
     found += [Status(name, "wrong definition", str(error)) for name, error in catalog.broken.items()]
-    for ticker in sorted(_published_tickers(home) - {status.ticker for status in found}):
-        message = "It has no definition any more. Put that back, or delete its files from published/."
-        found.append(Status(ticker, "wrong definition", message))
+    for ticker in set(published_tickers(home)) - {status.ticker for status in found}:
+        if published_path(home, ticker).exists():
+            message = "It has no definition any more. Put that back, or delete its files from published/."
+            found.append(Status(ticker, "wrong definition", message))
     return sorted(found, key=lambda status: status.ticker)
-
-
-def _published_tickers(home: Home) -> set[str]:
-    with home.warehouse.reading() as connection:
-        tickers = connection.execute("SELECT DISTINCT ticker FROM versions").fetchall()
-    return {ticker for (ticker,) in tickers if published_path(home, ticker).exists()}
 
 
 def status_of(index: Index) -> Status:
@@ -74,7 +69,7 @@ def last_due_day(index: Index) -> date | None:
         return None
     closed_by = now() - timedelta(hours=hours)
     day = closed_by.date()
-    return index.calendar.back(day, 0) if instant(day, _CLOSE) <= closed_by else index.calendar.before(day)
+    return index.calendar.back(day, 0) if instant(day, NEW_YORK_CLOSE) <= closed_by else index.calendar.before(day)
 
 
 def waits_for(index: Index, outlook: Outlook) -> str:

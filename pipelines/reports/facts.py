@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import groupby
 
 import pandas as pd
@@ -85,10 +85,8 @@ class Facts:
         requests += ((day, Shares(each, days[0], day)) for each in with_actions for day in days)
         with self.home.warehouse.reading() as connection:
             versions = upstream_versions(connection, self.publication.version)
-            lower = partial(results_of, {ticker: Update(each) for ticker, each in versions.items()})
-            marks = by_day(
-                fetch(index, Reader(connection, read_ledger(connection), lower(connection, date.min)), requests)
-            )
+            lower = results_of({ticker: Update(each) for ticker, each in versions.items()}, connection, date.min)
+            marks = by_day(fetch(index, Reader(connection, read_ledger(connection), lower), requests))
 
         found = {}
         for symbol in symbols:

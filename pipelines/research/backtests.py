@@ -9,14 +9,13 @@ from typing import Any
 
 from methodologies.calendars import BusinessDay, today
 from methodologies.definition import Definition
-from methodologies.expiries import LONGEST_CYCLE
 from methodologies.family import IndexDay, calculate
 from methodologies.inputs import Feed, MissingInput, Stop, levels_feed
 from methodologies.marks import Mark
 from methodologies.worksheet import LevelsOnly, Worksheet
 from pipelines.blueprint import Blueprint
 from pipelines.bulk import without_collection
-from pipelines.index import reach
+from pipelines.index import last_day_to_try, reach
 from pipelines.stages.gathering import by_day, gather
 from pipelines.stages.rows import flag_codes, result_rows
 from warehouse import inventory
@@ -103,12 +102,12 @@ class Study:
             levels_feed(ticker): Span(each.index.rules.base_date, reach(each.inputs.spans))
             for ticker, each in lower.items()
         }
-        first, last = index.rules.base_date, reach(spans)
+        first = index.rules.base_date
         # As in a run, a lower index carries no quotes over a file that is merely late.
         if is_lower and index.carries_quotes:
-            last = min(last, self.to or last)
+            last = min(reach(spans), self.to or date.max)
         else:
-            last = self.to or (last if last >= first else first + LONGEST_CYCLE)
+            last = self.to or last_day_to_try(spans, first)
         days = index.calendar.days(first, min(last, today()))
         marks = gather(index, self.warehouse, days, set(), self.ledger, partial(_results, lower))
         return Inputs(days, by_day(marks), spans)

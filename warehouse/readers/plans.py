@@ -1,11 +1,11 @@
 """From a header to a plan: which table each column feeds, and as which field."""
 
-import datetime
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from methodologies.calendars import NEW_YORK_CLOSE
 from methodologies.names import checked_symbol
 from warehouse.readers.dates import daily_readings, looks_like_a_date, stamp
 from warehouse.readers.files import Refusal
@@ -32,7 +32,6 @@ _IN_A_CONTRACT = ("root", "expiry", "strike", "right")
 _BAR: tuple[Field, ...] = ("close", "open", "high", "low")
 _ACTIONS: tuple[Field, ...] = ("dividend", "split")
 _MOST_DAYS = 40_000
-_CLOSE = datetime.time(16)
 
 
 @dataclass(frozen=True)
@@ -230,7 +229,7 @@ class Planner:
         if not any(re.search("[1-9]", cell) for cell in self.header.column(at)):
             return True
         is_bars = "open" in self.header.names and self.layout.table is None
-        return is_bars and [stamp(each).clock for each in self.distinct(at, 2)] == [_CLOSE]
+        return is_bars and [stamp(each).clock for each in self.distinct(at, 2)] == [NEW_YORK_CLOSE]
 
     def _stamped(self, at: int, daily: RawTable, ticks: RawTable) -> Fields:
         """Rows are daily if no day has two times, and each time is midnight or the close."""
