@@ -3,8 +3,11 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 RUNNABLE := .venv/.runnable
 READY := .venv/.installed
+# The team extra needs older releases of Dagster and DuckDB, so it has an environment of its own.
+TEAM_BIN := .venv-team/bin
+TEAM_READY := .venv-team/.installed
 
-.PHONY: install demo ui test test-slow lint format docs pins bench
+.PHONY: install demo ui test test-slow test-team lint format docs pins bench bench-team
 
 install: $(READY)
 
@@ -20,6 +23,11 @@ $(READY): $(RUNNABLE)
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	touch $@
 
+$(TEAM_READY): pyproject.toml requirements-team.txt
+	$(PYTHON) -m venv .venv-team
+	$(TEAM_BIN)/python -m pip install --quiet --no-deps --requirement requirements-team.txt --editable .
+	touch $@
+
 demo: $(RUNNABLE)
 	$(BIN)/rollbook --home rollbook-demo demo
 
@@ -32,10 +40,14 @@ test: $(READY)
 test-slow: $(READY)
 	$(PYTEST) -m slow
 
-lint: $(READY)
+# Needs the system's PostgreSQL and Redis servers. It starts its own of each, and stops them.
+test-team: $(TEAM_READY)
+	$(TEAM_BIN)/pytest tests/team
+
+lint: $(READY) $(TEAM_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(TEAM_BIN)/mypy
 	$(BIN)/lint-imports
 
 format: $(READY)
@@ -52,10 +64,15 @@ format: $(READY)
 bench: $(RUNNABLE) .bench/peers/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
+bench-team: $(TEAM_READY)
+	$(TEAM_BIN)/python -m benchmarks.team
+
 docs: $(READY)
 	$(BIN)/python docs/render_tables.py
 
 # Needs uv. Keeps the present pins where they still fit; add UPGRADE=--upgrade to move them.
+PIN = uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+	--no-annotate --custom-compile-command "make pins" --quiet $(UPGRADE)
 pins:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
-		--no-annotate --custom-compile-command "make pins" --quiet $(UPGRADE) --output-file requirements.txt
+	$(PIN) --output-file requirements.txt
+	$(PIN) --extra team --output-file requirements-team.txt

@@ -12,6 +12,10 @@ class DataError(RollbookError):
     """Something is wrong with the data, or with reaching it."""
 
 
+class Interruption(DataError):
+    """The data is not at fault, and another try may succeed."""
+
+
 class UsageError(RollbookError):
     """The call itself is wrong."""
 

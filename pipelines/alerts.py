@@ -3,16 +3,15 @@
 import json
 import os
 import urllib.request
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from http.client import HTTPException
 from urllib.error import HTTPError, URLError
-
-from filelock import FileLock
 
 from methodologies.errors import DataError, UsageError
 from pipelines.atomic import replace_file
 from pipelines.home import Home
 from pipelines.status import Status
+from warehouse.locks import FOR_EVER
 
 WEBHOOK_VARIABLE = "ROLLBOOK_WEBHOOK"
 
@@ -23,7 +22,9 @@ def has_webhook() -> bool:
     return bool(os.environ.get(WEBHOOK_VARIABLE))
 
 
-def notify(home: Home, statuses: Sequence[Status], refused: Mapping[str, str]) -> int:
+def notify(
+    home: Home, statuses: Sequence[Status], refused: Mapping[str, str], unchecked: Set[str] = frozenset()
+) -> int:
     """One call for each change since the last. A change that could not be delivered is sent the next time."""
     url = os.environ.get(WEBHOOK_VARIABLE, "")
     if not url.startswith(("https://", "http://")):
@@ -33,10 +34,10 @@ def notify(home: Home, statuses: Sequence[Status], refused: Mapping[str, str]) -
     # While an index is being brought up to date, what was last said of it stands.
     pending = {each.ticker for each in statuses if each.state in ("running", "out of date") and not _is_problem(each)}
 
-    record, calls = home.locks / "alerts.json", 0
-    with FileLock(home.locks / "alerts.lock"):
+    record, calls = home.notes / "alerts.json", 0
+    with home.locks.hold("alerts", FOR_EVER):
         told = json.loads(record.read_bytes()) if record.exists() else {}
-        for subject in sorted((problems.keys() | told.keys()) - pending):
+        for subject in sorted((problems.keys() | told.keys()) - pending - unchecked):
             if problems.get(subject) != told.get(subject):
                 state, message = problems.get(subject, ["resolved", "It no longer needs attention."])
                 text = f"rollbook: {subject}: {state}. {message}"

@@ -6,10 +6,8 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path, PurePosixPath
-
-from filelock import FileLock
 
 from methodologies.errors import DataError, UsageError
 from pipelines.atomic import replace_file
@@ -17,20 +15,22 @@ from pipelines.home import Home, yaml_files
 from pipelines.stages.files import render, write_files
 from pipelines.verification import published_tickers
 from warehouse import inventory, results
-from warehouse.database import Warehouse, release
+from warehouse.database import Connection, release, sealed_database
+from warehouse.embedded import FILE_NAME, FileWarehouse
+from warehouse.locks import FOR_EVER
 
-_WAREHOUSE = "warehouse.duckdb"
 _SETTINGS = "dagster/dagster.yaml"
 
 
-def snapshot_path(home: Home) -> Path:
-    return home.path / "snapshot.duckdb"
+def sealed(home: Home) -> AbstractContextManager[Connection]:
+    """For a user's own SQL. A reader of a team's warehouse holds up nobody, so that needs no copy."""
+    return home.team.lake().sealed() if home.team else sealed_database(fresh_snapshot(home))
 
 
 def fresh_snapshot(home: Home) -> Path:
     """It is replaced by a rename, so whoever has the old one open keeps it, and holds up nobody."""
-    snapshot, stamp = snapshot_path(home), home.locks / "snapshot.stamp"
-    with FileLock(home.locks / "snapshot.lock"):
+    snapshot, stamp = home.snapshot, home.notes / "snapshot.stamp"
+    with home.locks.hold("snapshot", FOR_EVER):
         with home.warehouse.reading() as connection:
             state = repr((release(), inventory.newest_load(connection), results.newest_numbers(connection)))
         if not (snapshot.exists() and stamp.exists() and stamp.read_text() == state):
@@ -38,7 +38,7 @@ def fresh_snapshot(home: Home) -> Path:
             shutil.rmtree(drafts, ignore_errors=True)
             drafts.mkdir()
             try:
-                home.warehouse.copy_to(drafts / snapshot.name)
+                home.store.copy_to(drafts / snapshot.name)
                 (drafts / snapshot.name).replace(snapshot)
             finally:
                 shutil.rmtree(drafts, ignore_errors=True)
@@ -49,9 +49,9 @@ def fresh_snapshot(home: Home) -> Path:
 @contextmanager
 def trial_home(home: Home) -> Iterator[Home]:
     """For trying a change. Nothing done to it reaches the home."""
-    with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
-        home.warehouse.copy_to(Path(folder) / _WAREHOUSE)
-        trial = Home(Path(folder))
+    with tempfile.TemporaryDirectory(prefix="rollbook-") as folder, home.store.trial(Path(folder)) as warehouse:
+        trial = Home(Path(folder) / "home")
+        trial.warehouse = warehouse
         trial.definitions, trial.layouts = home.definitions, home.layouts
         yield trial
 
@@ -63,11 +63,11 @@ def back_up(home: Home, target: Path) -> None:
     if not target.parent.is_dir():
         raise UsageError(f"There is no folder {target.parent}.")
     with tempfile.TemporaryDirectory(prefix=".rollbook-", dir=target.parent) as folder:
-        copy, draft = Path(folder) / _WAREHOUSE, Path(folder) / "backup.zip"
-        home.warehouse.copy_to(copy)
+        copy, draft = Path(folder) / FILE_NAME, Path(folder) / "backup.zip"
+        home.store.copy_to(copy)
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-            archive.write(copy, _WAREHOUSE)
-            archive.writestr(_SETTINGS, (home.path / _SETTINGS).read_bytes())
+            archive.write(copy, FILE_NAME)
+            archive.writestr(_SETTINGS, home.dagster_settings.read_bytes())
             for name, content in yaml_files([*home.definitions.iterdir(), *home.layouts.iterdir()]).items():
                 if isinstance(content, OSError):
                     raise content
@@ -87,20 +87,21 @@ def restore(backup: Path, home: Home) -> list[str]:
             names = [name for name in archive.namelist() if name == _SETTINGS or _is_yaml_of_a_home(name)]
             files = {home.path / name: archive.read(name) for name in names}
             _check_is_empty(home, files)
-            copy = Path(archive.extract(_WAREHOUSE, folder))
-            Warehouse(copy)  # refuses another file or a newer format, and migrates an older one
+            copy = Path(archive.extract(FILE_NAME, folder))
+            FileWarehouse(copy)  # refuses another file or a newer format, and migrates an older one
             for path, content in files.items():
                 replace_file(path, content)
-            copy.replace(home.warehouse.path)
+            home.store.fill_from(copy)
     except (zipfile.BadZipFile, zlib.error, KeyError, EOFError):
         raise DataError(f"{backup} is damaged, or is no backup of rollbook. Nothing was restored.") from None
 
     tickers = published_tickers(home)
     for ticker in tickers:
-        with home.warehouse.reading() as connection:
-            publication = results.newest_version(connection, ticker, "published")
-        if publication:
-            write_files(home, ticker, render(home, publication))
+        with home.locks.hold(ticker):
+            with home.warehouse.reading() as connection:
+                publication = results.newest_version(connection, ticker, "published")
+            if publication:
+                write_files(home, ticker, render(home, publication))
     return tickers
 
 

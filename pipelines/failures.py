@@ -28,4 +28,4 @@ def last_failure(index: Index) -> str | None:
 
 
 def _note(index: Index) -> Path:
-    return index.home.locks / f"{index.ticker}.failed"
+    return index.home.notes / f"{index.ticker}.failed"

@@ -10,9 +10,12 @@ from methodologies.catalog import Catalog, build_catalog
 from methodologies.documents import claimed_ticker
 from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
-from warehouse.database import Warehouse
+from pipelines.team import LAKE_FOLDER, TEAM_FILE, team_of
+from warehouse.database import StoredWarehouse, Warehouse
+from warehouse.embedded import FILE_NAME, FileWarehouse
 from warehouse.inventory import is_simulated
 from warehouse.ledger import read_ledger
+from warehouse.locks import FileLocks, Locks
 from warehouse.readers.layouts import Layout, own_layouts
 
 DAGSTER_SETTINGS = """\
@@ -40,17 +43,37 @@ class Home:
         self.reports = self.path / "reports"
         self.loaded = self.path / "loaded"
         self.refused = self.path / "refused"
-        self.dagster = self.path / "dagster"
-        self.locks = self.path / "locks"
+        self.snapshot = self.path / "snapshot.duckdb"
+        self.dagster_settings = self.path / "dagster" / "dagster.yaml"
+        # What one process leaves for the next: failures, bookmarks, and lock files.
+        self.notes = self.path / "locks"
         self._resolved: tuple[object, Catalog] | None = None
         try:
-            for folder in (self.inbox, self.definitions, self.layouts, self.published, self.dagster, self.locks):
+            self.team = team_of(self.path)
+            self.dagster = self.path / "dagster" / ("team" if self.team else "")
+            for folder in (self.inbox, self.definitions, self.layouts, self.published, self.dagster, self.notes):
                 folder.mkdir(parents=True, exist_ok=True)
-            if not (self.dagster / "dagster.yaml").exists():
-                replace_file(self.dagster / "dagster.yaml", DAGSTER_SETTINGS.encode())
-            self.warehouse = Warehouse(self.path / "warehouse.duckdb")
+            if not self.dagster_settings.exists():
+                replace_file(self.dagster_settings, DAGSTER_SETTINGS.encode())
+            self.store = self._open_warehouse()
         except OSError as error:
             raise UsageError(f"Cannot use {self.path} as a home: {error.strerror}.") from None
+        # A trial puts another in its place.
+        self.warehouse: Warehouse = self.store
+        self.locks: Locks = self.team.locks() if self.team else FileLocks(self.notes)
+
+    def _open_warehouse(self) -> StoredWarehouse:
+        """A home never has two, or each would publish over the other."""
+        file = self.path / FILE_NAME
+        if self.team and file.exists():
+            raise UsageError(
+                f"{self.path} has a {TEAM_FILE}, but its data is in {FILE_NAME}. Run `rollbook move-to-team`."
+            )
+        if not self.team and not file.exists() and (self.path / LAKE_FOLDER).exists():
+            raise UsageError(
+                f"{self.path} is a team's home, as its {LAKE_FOLDER}/ shows, but its {TEAM_FILE} is missing."
+            )
+        return self.team.lake() if self.team else FileWarehouse(file)
 
     def is_simulated(self) -> bool:
         with self.warehouse.reading() as connection:

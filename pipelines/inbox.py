@@ -13,8 +13,6 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from filelock import FileLock
-
 from methodologies.errors import UsageError
 from pipelines.atomic import replace_file
 from pipelines.home import Home
@@ -23,7 +21,7 @@ from pipelines.loading import described, find_files
 from pipelines.runner import select
 from warehouse import inventory
 from warehouse.loads import AlreadyLoaded, Loader, Receipt
-from warehouse.locks import seconds
+from warehouse.locks import FOR_EVER, seconds
 from warehouse.readers.files import Refusal, sha256
 from warehouse.readers.options import ReadingOptions
 
@@ -81,7 +79,7 @@ def refused_files(home: Home) -> dict[str, str]:
 @contextmanager
 def inbox_pass(home: Home) -> Iterator[tuple[list[Delivery], list[Index]]]:
     """Takes the files in, and gives the indices to run for them. The pass is done when the caller's block ends."""
-    with FileLock(home.locks / "inbox.lock"):
+    with home.locks.hold("inbox", FOR_EVER):
         bookmark, taken = _bookmark(home), home.inbox / ".taken"
         files = finished_files(home)
         if not (files or bookmark.exists()):
@@ -150,7 +148,7 @@ def _reached(home: Home, seen_load: int) -> list[Index]:
 
 def _bookmark(home: Home) -> Path:
     """Holds the newest load before the pass."""
-    return home.locks / "inbox.since"
+    return home.notes / "inbox.since"
 
 
 def _move(file: Path, target: Path) -> None:

@@ -1,13 +1,10 @@
 """One index in one home."""
 
-import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
 from datetime import date
 from functools import cached_property
 from typing import Any
-
-from filelock import FileLock, Timeout
 
 from methodologies.calendars import today
 from methodologies.definition import Definition
@@ -16,7 +13,6 @@ from methodologies.inputs import Feed, levels_feed
 from pipelines.blueprint import Blueprint
 from pipelines.home import Home
 from warehouse.inventory import Span, spans
-from warehouse.locks import Busy, wait_for
 
 
 class Index(Blueprint):
@@ -43,25 +39,9 @@ class Index(Blueprint):
             for ticker, each in self.upstream.items()
         }
 
-    @contextmanager
-    def exclusively(self, patience: float | None = None) -> Iterator[None]:
-        """An index has one writer at a time. The system frees the lock if its holder dies."""
-        lock = FileLock(self.home.locks / f"{self.ticker}.lock")
-        holder = self.home.locks / f"{self.ticker}.pid"
-
-        def acquire() -> None:
-            try:
-                lock.acquire(blocking=False)
-            except Timeout:
-                raise Busy(f"another run (PID {holder.read_text() if holder.exists() else '?'})") from None
-
-        wait_for(self.ticker, acquire, patience)
-        try:
-            with suppress(OSError):  # a full disk must not stop `status`
-                holder.write_text(str(os.getpid()))
-            yield
-        finally:
-            lock.release()
+    def exclusively(self, patience: float | None = None) -> AbstractContextManager[None]:
+        """An index has one writer at a time."""
+        return self.home.locks.hold(self.ticker, patience)
 
 
 def reach(spans: Mapping[Feed, Span]) -> date:

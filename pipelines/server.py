@@ -1,4 +1,4 @@
-"""Starting Dagster's web server and daemon on a home."""
+"""Starting a home's lasting processes: Dagster's web server and daemon, or a worker."""
 
 import os
 import signal
@@ -13,11 +13,14 @@ from pipelines.settings import HOME_VARIABLE
 
 LOOPBACK = "127.0.0.1"
 
-WORKSPACE = """\
+LOCATION_MODULE = "pipelines.orchestration.definitions"
+LOCATION_NAME = "rollbook"
+
+WORKSPACE = f"""\
 load_from:
   - python_module:
-      module_name: pipelines.orchestration.definitions
-      location_name: rollbook
+      module_name: {LOCATION_MODULE}
+      location_name: {LOCATION_NAME}
 """
 
 
@@ -30,8 +33,15 @@ def check_port(port: int) -> None:
 
 
 def serve(home: Home, port: int) -> NoReturn:
-    """Becomes `dagster dev`, so that signals reach it and it stops its own children."""
     replace_file(home.dagster / "workspace.yaml", WORKSPACE.encode())
+    # Its advice to use `dg dev` is not for our users.
+    quiet = ["-W", "ignore:Function `dev_command` is superseded"]
+    options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
+    become(home, *quiet, "-m", "pipelines.orchestration.dev", *options)
+
+
+def become(home: Home, *arguments: str) -> NoReturn:
+    """In place of this process, so that signals reach it and it stops its own children."""
     # Dagster imports from its working folder first, and the user's may have a `pipelines` of its own.
     os.chdir(home.dagster)
     environment = {
@@ -40,9 +50,6 @@ def serve(home: Home, port: int) -> NoReturn:
         "DAGSTER_HOME": str(home.dagster),
         "DAGSTER_DISABLE_TELEMETRY": "1",
     }
-    # Its advice to use `dg dev` is not for our users.
-    quiet = ["-W", "ignore:Function `dev_command` is superseded"]
-    options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
     # A shell starts background jobs with SIGINT ignored, and Dagster would then ignore SIGTERM as well.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    os.execve(sys.executable, [sys.executable, *quiet, "-m", "pipelines.orchestration.dev", *options], environment)
+    os.execve(sys.executable, [sys.executable, *arguments], environment)

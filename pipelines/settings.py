@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 
 HOME_VARIABLE = "ROLLBOOK_HOME"
+# From a worker to the code location: the indices of the run in hand.
+TICKERS_VARIABLE = "_ROLLBOOK_TICKERS"
 DEFAULT_HOME = Path("rollbook-home")
 DEFAULT_DEMO_HOME = Path("rollbook-demo")
 

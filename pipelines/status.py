@@ -45,14 +45,18 @@ class Status:
 
 
 def statuses(home: Home) -> list[Status]:
+    found = [status_of(Index(home, definition)) for definition in home.catalog().definitions.values()]
+    return sorted(found + definition_faults(home), key=lambda status: status.ticker)
+
+
+def definition_faults(home: Home) -> list[Status]:
     catalog = home.catalog()
-    found = [status_of(Index(home, definition)) for definition in catalog.definitions.values()]
-    found += [Status(name, "wrong definition", str(error)) for name, error in catalog.broken.items()]
-    for ticker in set(published_tickers(home)) - {status.ticker for status in found}:
+    found = [Status(name, "wrong definition", str(error)) for name, error in catalog.broken.items()]
+    for ticker in set(published_tickers(home)) - catalog.definitions.keys() - catalog.broken.keys():
         if published_path(home, ticker).exists():
             message = "It has no definition any more. Put that back, or delete its files from published/."
             found.append(Status(ticker, "wrong definition", message))
-    return sorted(found, key=lambda status: status.ticker)
+    return found
 
 
 def status_of(index: Index) -> Status:

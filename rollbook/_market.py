@@ -17,7 +17,8 @@ from pipelines.research.backtests import Study
 from pipelines.research.sweeps import sweep
 from rollbook._arguments import Data, Day, DefinitionLike, day_of, draft_of, plain_data
 from rollbook._results import Result, Stopped, Sweep
-from warehouse.database import MemoryWarehouse, Warehouse
+from warehouse.database import Warehouse
+from warehouse.embedded import MemoryWarehouse
 from warehouse.loads import AlreadyLoaded, Loaded, Loader
 from warehouse.loads import Result as Outcome
 from warehouse.readers.files import Refusal

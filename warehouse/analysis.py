@@ -2,6 +2,7 @@
 
 import csv
 import tempfile
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TextIO
 
@@ -9,7 +10,7 @@ import duckdb
 import pyarrow.parquet
 
 from methodologies.errors import UsageError
-from warehouse.database import sealed_database
+from warehouse.database import Connection
 from warehouse.export import inert
 from warehouse.readers.files import Refusal
 from warehouse.readers.headers import NoTable
@@ -22,11 +23,12 @@ from warehouse.tables.raw import SERIES
 _BATCH_ROWS = 10_000
 
 
-def write_query(snapshot: Path, sql: str, out: TextIO) -> None:
+def write_query(sealed: AbstractContextManager[Connection], sql: str, out: TextIO) -> None:
     """As CSV."""
     try:
-        with sealed_database(snapshot) as connection:
-            result = connection.sql(sql)
+        with sealed as connection:
+            is_query = all(each.type == duckdb.StatementType.SELECT for each in connection.extract_statements(sql))
+            result = connection.sql(sql) if is_query else None
             if result is None:
                 raise UsageError("The statement gives no rows. Only queries are of use here.")
             cells = (f"CAST(#{number} AS VARCHAR)" for number in range(1, len(result.columns) + 1))

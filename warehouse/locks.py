@@ -1,17 +1,24 @@
-"""Waiting for a lock that another process holds."""
+"""Locks between processes, and waiting for them."""
 
 import logging
 import math
 import os
 import time
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import TypeVar
 
-from methodologies.errors import DataError, UsageError
+from filelock import FileLock, Timeout
+
+from methodologies.errors import Interruption, UsageError
 
 T = TypeVar("T")
 
 TIMEOUT_VARIABLE = "ROLLBOOK_LOCK_TIMEOUT"
+FOR_EVER = math.inf
+
 _DEFAULT_TIMEOUT_SECONDS = 300
 _QUIET_SECONDS = 3
 _RETRY_SECONDS = 0.05
@@ -23,13 +30,66 @@ class Busy(Exception):
     """Its message names the holder."""
 
 
-class GaveUp(DataError):
+class GaveUp(Interruption):
     pass
+
+
+class Locks(ABC):
+    """By name. A lock is freed if its holder dies."""
+
+    @abstractmethod
+    def take(self, name: str) -> Callable[[], None]:
+        """Gives the function that releases it, or raises Busy."""
+
+    @abstractmethod
+    def confirm(self, name: str) -> None:
+        """Raises Interruption if this thread took the lock, and has lost it."""
+
+    @contextmanager
+    def hold(self, name: str, patience: float | None = None) -> Iterator[None]:
+        release = wait_for(name, lambda: self.take(name), patience)
+        try:
+            yield
+        finally:
+            release()
+
+    def is_free(self, name: str) -> bool:
+        try:
+            self.take(name)()
+        except Busy:
+            return False
+        return True
+
+
+class FileLocks(Locks):
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def take(self, name: str) -> Callable[[], None]:
+        lock, holder = FileLock(self._folder / f"{name}.lock", thread_local=False), self._folder / f"{name}.pid"
+        try:
+            lock.acquire(blocking=False)
+        except Timeout:
+            with suppress(OSError):
+                raise Busy(f"another run (PID {holder.read_text()})") from None
+            raise Busy("another run") from None
+        with suppress(OSError):  # a full disk must not stop `status`
+            holder.write_text(str(os.getpid()))
+
+        def release() -> None:
+            with suppress(OSError):
+                holder.unlink()
+            lock.release()
+
+        return release
+
+    def confirm(self, name: str) -> None:
+        """A living process cannot lose a file's lock."""
 
 
 def wait_for(what: str, attempt: Callable[[], T], patience: float | None = None) -> T:
     """Repeat `attempt` while it raises Busy, up to the time limit, or for `patience` seconds."""
-    limit = seconds(TIMEOUT_VARIABLE, _DEFAULT_TIMEOUT_SECONDS) if patience is None else patience
+    limit = time_limit() if patience is None else patience
     started, told = time.monotonic(), False
     while True:
         try:
@@ -45,6 +105,10 @@ def wait_for(what: str, attempt: Callable[[], T], patience: float | None = None)
                 _log.warning("Waiting up to %g s for %s, which is in use by %s.", limit, what, holder)
                 told = True
         time.sleep(_RETRY_SECONDS)
+
+
+def time_limit() -> float:
+    return seconds(TIMEOUT_VARIABLE, _DEFAULT_TIMEOUT_SECONDS)
 
 
 def seconds(variable: str, default: float) -> float:

@@ -75,9 +75,11 @@ def since_unheld(connection: Connection, levels: Version) -> list[Version]:
     return chain
 
 
-def newest_numbers(connection: Connection) -> dict[tuple[str, str], int]:
+def newest_numbers(connection: Connection, of_ticker: str | None = None) -> dict[tuple[str, str], int]:
     """By ticker and stage."""
-    rows = connection.execute("SELECT ticker, stage, max(version) FROM versions GROUP BY ALL ORDER BY ALL").fetchall()
+    condition, parameters = ("ticker = ?", [of_ticker]) if of_ticker else ("true", [])
+    sql = f"SELECT ticker, stage, max(version) FROM versions WHERE {condition} GROUP BY ALL ORDER BY ALL"
+    rows = connection.execute(sql, parameters).fetchall()
     return {(ticker, stage): version for ticker, stage, version in rows}
 
 

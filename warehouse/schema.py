@@ -14,11 +14,15 @@ WITHDRAWALS = """
     SELECT TRY_CAST(subject AS BIGINT) AS withdrawn, load_id AS withdrawal FROM judgements WHERE kind = 'withdrawal'
 """
 
+STORED_TABLES = (
+    *LEDGER_TABLES.values(),
+    *(table.stored for table in RAW_TABLES.values()),
+    *(table.stored for table in RESULT_TABLES.values()),
+)
+
 
 def tables() -> Iterator[str]:
-    yield from map(_create_table, LEDGER_TABLES.values())
-    yield from (_create_table(table.stored) for table in RAW_TABLES.values())
-    yield from (_create_table(table.stored) for table in RESULT_TABLES.values())
+    return map(_create_table, STORED_TABLES)
 
 
 def views() -> Iterator[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from methodologies.errors import UsageError
 from pipelines.cli.output import SIMULATED, progress_bar, say, shown, warn
-from pipelines.copies import back_up, fresh_snapshot, restore
+from pipelines.copies import back_up, restore, sealed
 from pipelines.home import Home
 from warehouse.analysis import write_query
 
@@ -13,7 +13,7 @@ from warehouse.analysis import write_query
 def sql_command(home: Home, query: str) -> None:
     if home.is_simulated():
         warn(SIMULATED)
-    write_query(fresh_snapshot(home), query, sys.stdout)
+    write_query(sealed(home), query, sys.stdout)
 
 
 def backup_command(home: Home, file: Path) -> None:

@@ -12,6 +12,7 @@ from pipelines.outlook import look_ahead
 from pipelines.runner import select
 from pipelines.stages.published import restatement_rows
 from pipelines.stages.rows import published_level
+from pipelines.summary import basis_points, restatement_summary
 from warehouse.tables.model import Row
 from warehouse.tables.results import LEVELS
 
@@ -42,17 +43,11 @@ def preview_runs(indices: Sequence[Index], to: date | None) -> int:
 
 def say_restatements(rows: Sequence[Row]) -> None:
     lines = [
-        [str(row["date"]), row["old_level"] or "none", row["new_level"] or "none", _basis_points(row["difference_bp"])]
+        [str(row["date"]), row["old_level"] or "none", row["new_level"] or "none", basis_points(row["difference_bp"])]
         for row in rows
     ]
     say_table(["Date", "Old level", "New level", "Difference (bp)"], _ends(lines), indent="  ")
     say(f"  Cause: {rows[-1]['cause']}")
-
-
-def restatement_summary(rows: Sequence[Row]) -> str:
-    sizes = [row["difference_bp"] for row in rows if row["difference_bp"] is not None]
-    largest = f", by up to {_basis_points(max(sizes, key=abs))} bp" if sizes else ""
-    return f"{counted(len(rows), 'level')} from {rows[0]['date']}{largest}"
 
 
 def _preview_run(index: Index, to: date | None) -> int:
@@ -80,10 +75,6 @@ def _preview_run(index: Index, to: date | None) -> int:
     elif not (outlook.hold or restated or added):
         say(f"{ticker}: no level would change.", "dim")
     return 1 if outlook.stopped or outlook.hold else 0
-
-
-def _basis_points(value: float | None) -> str:
-    return "-" if value is None else f"{value:+.4f}"
 
 
 def _ends(lines: list[list[str]]) -> list[list[str]]:

@@ -1,25 +1,26 @@
 """`rollbook run`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from datetime import date
+from functools import partial
 
 from methodologies.calendars import iso_date
 from methodologies.errors import DataError
-from methodologies.formatting import counted
 from pipelines.cli.arguments import parsed
 from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, shown, warn
-from pipelines.cli.preview import preview_runs, restatement_summary
+from pipelines.cli.preview import preview_runs
 from pipelines.home import Home
 from pipelines.index import Index
-from pipelines.input_warnings import input_warnings
-from pipelines.outlook import Outlook
 from pipelines.runner import hidden_series, run_index, select
-from pipelines.stages.files import published_path
-from pipelines.stages.published import restatement_rows
-from pipelines.status import waits_for
-from warehouse.tables.published import PUBLISHED_RESTATEMENTS
+from pipelines.summary import Line, summary
 
-_WARNINGS_SHOWN = 3
+_PRINTERS: dict[str, Callable[[str], None]] = {
+    "result": say,
+    "hint": partial(say, style="dim"),
+    "warning": warn,
+    "fault": complain,
+}
 
 
 def run_command(home: Home, tickers: Sequence[str], to: str | None, *, direct: bool, preview: bool) -> int:
@@ -50,50 +51,28 @@ def run_command(home: Home, tickers: Sequence[str], to: str | None, *, direct: b
 
 
 def run_each(indices: Sequence[Index], last_day: date | None, *, direct: bool) -> int:
-    codes = []
+    code = 0
+    for line in _lines(indices, last_day, direct=direct):
+        _PRINTERS[line.tone](line.text)
+        code = max(code, int(line.tone == "fault"))
+    return code
+
+
+def _lines(indices: Sequence[Index], last_day: date | None, *, direct: bool) -> Iterator[Line]:
+    if indices and (team := indices[0].home.team) and not direct:
+        from pipelines.orchestration.team.spreading import spread
+
+        with closing(spread(indices[0].home, team, indices, last_day)) as ends:
+            for number in range(len(indices)):
+                with progress_bar(f"On the workers ({number} of {len(indices)} done)"):
+                    lines = next(ends)
+                yield from lines
+        return
     for number, index in enumerate(indices, 1):
         try:
             with progress_bar(f"{index.ticker} ({number} of {len(indices)})") as on_progress:
                 outlook = run_index(index, last_day, direct=direct, on_progress=on_progress)
         except DataError as error:
-            complain(f"{index.ticker}: {error}")
-            codes.append(error.exit_code)
+            yield Line("fault", f"{index.ticker}: {error}")
         else:
-            _report(index, outlook, says_what_is_next=last_day is None)
-            codes.append(1 if outlook.stopped or outlook.hold else 0)
-    return max(codes, default=0)
-
-
-def _report(index: Index, outlook: Outlook, *, says_what_is_next: bool) -> None:
-    ticker, last, publication = index.ticker, outlook.last_level, outlook.publication
-    if done := [day for day in outlook.days if last and day <= last]:
-        span = f"{done[0]} to {done[-1]}" if len(done) > 1 else done[0]
-        say(f"{ticker}: published {counted(len(done), 'day')}, {span}, in {shown(published_path(index.home, ticker))}.")
-        _warn_of_inputs(index, done[0], done[-1])
-    elif last:
-        say(f"{ticker}: no new day; published through {last}.")
-    elif not outlook.stopped:
-        say(f"{ticker}: no day to calculate; its base date is {index.rules.base_date}.")
-
-    if publication.replaces_from:
-        warn(f"{ticker}: inputs or rules changed, so the days from {publication.replaces_from} were recalculated.")
-    if restated := restatement_rows(publication):
-        record = shown(published_path(index.home, ticker, PUBLISHED_RESTATEMENTS))
-        warn(f"{ticker}: restated {restatement_summary(restated)}. Cause: {restated[-1]['cause']}. See {record}.")
-    if outlook.hold:
-        complain(f"{ticker}: {outlook.hold}")
-    if (publication.previous_last_date or date.min) > (last or date.min):
-        withdrawn = f"the levels after {last}" if last else "all its levels"
-        warn(f"{ticker}: {withdrawn} can no longer be calculated, and are withdrawn from the published files.")
-    if outlook.stopped:
-        complain(str(outlook.stopped))
-    elif says_what_is_next:
-        say(f"{ticker}: waits for {waits_for(index, outlook)}.", "dim")
-
-
-def _warn_of_inputs(index: Index, first: date, last: date) -> None:
-    found = input_warnings(index, first, last)
-    if earlier := found[:-_WARNINGS_SHOWN]:
-        warn(f"{index.ticker}: {counted(len(earlier), 'earlier warning')} from {earlier[0].date}, shown by `explain`.")
-    for each in found[-_WARNINGS_SHOWN:]:
-        warn(f"{index.ticker}: warning on {each.date}: {each.message}.")
+            yield from summary(index, outlook, says_what_is_next=last_day is None, shown=shown)

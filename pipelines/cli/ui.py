@@ -1,6 +1,7 @@
 """`rollbook ui`."""
 
 from pipelines.cli.output import say, say_if_simulated, shown, warn
+from pipelines.cli.team import checked_broker
 from pipelines.home import Home
 from pipelines.server import LOOPBACK, check_port, serve
 from pipelines.settings import DEFAULT_DEMO_HOME
@@ -9,6 +10,8 @@ from warehouse.inventory import newest_load
 
 def ui_command(home: Home, port: int) -> None:
     check_port(port)
+    if home.team:
+        checked_broker(home)
     say_if_simulated(home)
     for error in home.catalog().broken.values():
         warn(f"A definition is wrong, and its index is left out: {error}")

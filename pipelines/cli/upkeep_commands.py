@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pipelines.cli.options import AsJson, AsOf, DateOrder, DecimalMark, Direct, LayoutName, Ticker, home_of
+from pipelines.settings import home_path
 
 commands = typer.Typer()
 
@@ -88,3 +89,24 @@ def restore(context: typer.Context, file: Annotated[Path, typer.Argument(metavar
     from pipelines.cli.copies import restore_command
 
     restore_command(home_of(context), file)
+
+
+@commands.command()
+def move_to_team(context: typer.Context) -> None:
+    """Move the warehouse to the Postgres database in the home's team.yaml, and verify it."""
+    from pipelines.cli.output import show_log
+    from pipelines.cli.team import move_command
+
+    show_log()
+    raise typer.Exit(move_command(home_path(context.obj)))
+
+
+@commands.command()
+def worker(
+    context: typer.Context,
+    runs: Annotated[int, typer.Option(metavar="NUMBER", min=1, help="How many runs it takes at once.")] = 1,
+) -> None:
+    """Take a team's runs from its queue, until stopped."""
+    from pipelines.cli.team import worker_command
+
+    worker_command(home_of(context), runs)

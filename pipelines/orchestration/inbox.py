@@ -1,13 +1,16 @@
 """The sensor that watches the inbox, and the job that it starts."""
 
 import time
+from collections.abc import Sequence
 
 import dagster as dg
 
 from methodologies.errors import DataError
 from pipelines.home import Home
 from pipelines.inbox import finished_files, has_unfinished_pass, inbox_pass
+from pipelines.index import Index
 from pipelines.orchestration.liveness import claim
+from pipelines.orchestration.retries import final_failure
 from pipelines.runner import run_index
 
 _SECONDS_BEFORE_A_RETRY = 120
@@ -21,16 +24,17 @@ def watch_inbox(home: Home) -> dg.SensorDefinition:
         with inbox_pass(home) as (deliveries, indices):
             for is_refused, text in (line for delivery in deliveries for line in delivery.lines()):
                 (faults.append if is_refused else context.log.info)(text)
-            for index in indices:
-                try:
-                    outlook = run_index(index, None, direct=False, on_progress=lambda share: None)
-                except DataError as error:
-                    faults.append(f"{index.ticker}: {error}")
-                else:
-                    context.log.info(f"{index.ticker}: published through {outlook.last_level}.")
-                    faults += [str(outlook.stopped)] if outlook.stopped else []
+            if home.team:
+                from pipelines.orchestration.team.catching_up import launch_each
+
+                launch_each(context.instance, home, indices)
+                context.log.info(
+                    f"Handed to the workers: {', '.join(index.ticker for index in indices) or 'no index'}."
+                )
+            else:
+                faults += _run_each(context, indices)
         if faults:
-            raise dg.Failure("\n".join(faults), allow_retries=False)
+            raise final_failure(context, "\n".join(faults))
 
     @dg.job(description="Loads the inbox. Then it runs, in order and each as a run of its own, the indices reached.")
     def load_inbox() -> None:
@@ -52,3 +56,17 @@ def watch_inbox(home: Home) -> dg.SensorDefinition:
         return dg.RunRequest()
 
     return watch
+
+
+def _run_each(context: dg.OpExecutionContext, indices: Sequence[Index]) -> list[str]:
+    """Gives the faults."""
+    faults = []
+    for index in indices:
+        try:
+            outlook = run_index(index, None, direct=False, on_progress=lambda share: None)
+        except DataError as error:
+            faults.append(f"{index.ticker}: {error}")
+        else:
+            context.log.info(f"{index.ticker}: published through {outlook.last_level}.")
+            faults += [str(outlook.stopped)] if outlook.stopped else []
+    return faults

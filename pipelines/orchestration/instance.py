@@ -1,14 +1,12 @@
-"""The home's Dagster instance, with a faster event log. All use of Dagster's private API is here.
+"""The home's Dagster instance, with a faster event log. Only this and `team.private` use Dagster's private API.
 
 The stock SQLite log builds a new SQLAlchemy engine for every write, which is most of a backfill's time.
 This one writes the same files through connections that stay open, and the events of days in batches.
 """
 
-import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -21,28 +19,34 @@ from dagster._core.instance.ref import InstanceRef
 from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._core.storage.event_log.schema import SqlEventLogStorageTable
 from dagster._serdes import ConfigurableClassData
-from filelock import FileLock
 
 from pipelines.home import Home
+from pipelines.orchestration.batching import Batching, last_of_each_kind
+from warehouse.locks import FOR_EVER
 
 _BUSY_SECONDS = 30
-_BATCH_EVENTS = 1000
-_LONGEST_WAIT_SECONDS = 1.0
 _OPEN_RUNS = 8
 _INDEX_SHARD = "index"
-_BATCHED = (dg.DagsterEventType.ASSET_MATERIALIZATION, dg.DagsterEventType.ASSET_MATERIALIZATION_PLANNED)
 
 
-def open_instance(home: Home) -> dg.DagsterInstance:
-    # Dagster cannot create its storage from two processes at once.
-    with FileLock(home.locks / "dagster.lock"):
-        return _instance(home)
+@contextmanager
+def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
+    with ExitStack() as stack:
+        if home.team:
+            from pipelines.orchestration.team import storage
+
+            stack.enter_context(storage.plain_errors(home.team))
+            storage.write_settings(home, home.team)
+        # Dagster cannot create its storage from two processes at once.
+        with home.locks.hold("dagster", FOR_EVER):
+            instance = stack.enter_context(_instance(home))
+        yield instance
 
 
 def _instance(home: Home) -> dg.DagsterInstance:
     settings = yaml.safe_load((home.dagster / "dagster.yaml").read_bytes()) or {}
     if settings.keys() & {"storage", "event_log_storage"}:
-        return dg.DagsterInstance.from_config(str(home.dagster))  # the user's own choice stands
+        return dg.DagsterInstance.from_config(str(home.dagster))  # the user's own choice, or the team's
     event_log = {
         "module": __name__,
         "class": OpenEventLog.__name__,
@@ -51,11 +55,6 @@ def _instance(home: Home) -> dg.DagsterInstance:
     return dg.DagsterInstance.from_ref(
         InstanceRef.from_dir(str(home.dagster), overrides={"event_log_storage": event_log})
     )
-
-
-def flush_events(instance: dg.DagsterInstance) -> None:
-    if isinstance(log := instance.event_log_storage, OpenEventLog):
-        log.flush()
 
 
 def add_days_metadata(
@@ -79,13 +78,12 @@ def run_dev_server(home: Home, arguments: Sequence[str]) -> None:
         cli(["dev", *arguments])
 
 
-class OpenEventLog(SqliteEventLogStorage):
+class OpenEventLog(Batching, SqliteEventLogStorage):
     def __init__(self, base_dir: str, inst_data: ConfigurableClassData | None = None) -> None:
         self._engines: dict[str, sqlalchemy.Engine] = {}
         self._tables: set[str] = set()
-        self._waiting: list[dg.EventLogEntry] = []
-        self._batch_lock = threading.RLock()
-        super().__init__(base_dir, inst_data)
+        Batching.__init__(self)
+        SqliteEventLogStorage.__init__(self, base_dir, inst_data)
 
     @classmethod
     def from_config_value(cls, inst_data: ConfigurableClassData | None, config_value: Any) -> "OpenEventLog":
@@ -97,28 +95,9 @@ class OpenEventLog(SqliteEventLogStorage):
         return table_name in self._tables
 
     def store_event(self, event: dg.EventLogEntry) -> None:
-        if event.dagster_event_type not in _BATCHED or event.get_dagster_event().partition is None:
+        if not self._holds_back(event):
             super().store_event(event)
             self._announce(event.run_id)
-            return
-        with self._batch_lock:
-            if not self._waiting:
-                threading.Timer(_LONGEST_WAIT_SECONDS, self.flush).start()
-            self._waiting.append(event)
-            if len(self._waiting) >= _BATCH_EVENTS:
-                self.flush()
-
-    def flush(self) -> None:
-        """Any other use of the log does this first, so events keep their order and a reader misses none."""
-        with self._batch_lock:
-            events, self._waiting = self._waiting, []
-            try:
-                for run_id, of_a_run in groupby(events, lambda event: event.run_id):
-                    self._store_batch(run_id, list(of_a_run))
-            except BaseException:
-                # The timer's thread has nobody to tell, so the next use tries again, and fails its run.
-                self._waiting = events
-                raise
 
     def dispose(self) -> None:
         self.flush()
@@ -136,9 +115,7 @@ class OpenEventLog(SqliteEventLogStorage):
             newest = connection.scalars(sqlalchemy.select(table.c.id).order_by(table.c.id.desc()).limit(len(rows)))
             ids = sorted(newest)
             self._store_asset_event_tags(connection, events, ids)
-            # An asset's own row keeps only the last event of each type.
-            kinds = ((row["asset_key"], row["dagster_event_type"]) for row in rows)
-            for position in sorted({kind: position for position, kind in enumerate(kinds)}.values()):
+            for position in last_of_each_kind(events):
                 self._store_asset_event(connection, events[position], ids[position])
         self._announce(run_id)
 

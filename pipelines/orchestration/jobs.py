@@ -12,6 +12,8 @@ from pipelines.orchestration.index_assets import index_assets
 from pipelines.orchestration.raw_assets import raw_assets, raw_key
 from warehouse import inventory
 
+_JOB_PREFIX = "calculate_"
+
 
 def build_job(index: Index, loggers: Mapping[str, dg.LoggerDefinition]) -> dg.JobDefinition:
     """One index's job, without the cost of defining the others."""
@@ -26,10 +28,18 @@ def index_job(index: Index) -> Any:
     """One job cannot mix start dates, so each index has its own. Dagster does not export the type."""
     raw = dg.AssetSelection.assets(*{raw_key(feed.table) for feed in index.feeds})
     return dg.define_asset_job(
-        f"calculate_{index.ticker}",
+        f"{_JOB_PREFIX}{index.ticker}",
         raw | dg.AssetSelection.groups(index.ticker),
         description=f"Calculates and publishes {index.ticker}.",
     )
+
+
+def tickers_of(run: dg.DagsterRun) -> set[str] | None:
+    """The indices whose assets a run needs, or None if that may be all."""
+    if run.job_name.startswith(_JOB_PREFIX):
+        return {run.job_name.removeprefix(_JOB_PREFIX)}
+    keys = [*(run.asset_selection or ()), *(check.asset_key for check in run.asset_check_selection or ())]
+    return None if run.job_name.startswith("__") and not keys else {key.path[0] for key in keys}
 
 
 def end_of_simulation(home: Home) -> date | None:

@@ -8,12 +8,13 @@ from uuid import uuid4
 
 import dagster as dg
 
-from methodologies.errors import DataError
+from methodologies.errors import DataError, Interruption
 from pipelines.index import Index
 from pipelines.orchestration.instance import open_instance
 from pipelines.orchestration.jobs import build_job
 from pipelines.orchestration.liveness import claim, let_go
 from pipelines.orchestration.reports import TABLES
+from pipelines.orchestration.retries import NOT_BY_THE_DAEMON, is_final
 
 _FAILURE = f"{dg.Failure.__module__}.Failure: "
 
@@ -39,17 +40,20 @@ def materialise(index: Index, days: Sequence[date], on_progress: Callable[[float
             tags={
                 "dagster/asset_partition_range_start": days[0].isoformat(),
                 "dagster/asset_partition_range_end": days[-1].isoformat(),
+                **NOT_BY_THE_DAEMON,
             },
             raise_on_error=False,
         )
-    if result.success:
-        return
+        if result.success:
+            return
+        run = instance.get_run_by_id(run_id)
     errors = [event.step_failure_data.error for event in result.get_step_failure_events()]
     if any(error and error.cls_name == dg.DagsterExecutionInterruptedError.__name__ for error in errors):
         raise KeyboardInterrupt
     causes = [(error.cause or error).message.strip().removeprefix(_FAILURE) for error in errors if error]
     if not (expect_stop and causes and causes[0].startswith(f"{index.ticker} stopped on ")):
-        raise DataError(f"Dagster run {result.run_id} failed: {' '.join(causes) or 'see the run in `rollbook ui`.'}")
+        kind = DataError if run and is_final(run) else Interruption
+        raise kind(f"Dagster run {result.run_id} failed: {' '.join(causes) or 'see the run in `rollbook ui`.'}")
 
 
 class _MaterialisationCounter(logging.Handler):

@@ -1,13 +1,13 @@
 """A home's assets, jobs, schedules and sensors."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import dagster as dg
 
 from methodologies.errors import DefinitionError
 from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.index import Index, in_order
 from pipelines.orchestration.inbox import watch_inbox
 from pipelines.orchestration.index_assets import index_assets
 from pipelines.orchestration.jobs import end_of_simulation, index_job
@@ -19,17 +19,22 @@ from pipelines.orchestration.schedules import after_the_close
 from pipelines.outlook import absent_inputs
 
 
-def build_definitions(home: Home) -> dg.Definitions:
+def build_definitions(home: Home, only: Collection[str] | None = None) -> dg.Definitions:
+    """`only` spares a worker the indices that its run does not need."""
     catalog, simulation_end = home.catalog(), end_of_simulation(home)
     assets: list[dg.AssetsDefinition | dg.AssetSpec] = [raw_assets(home), *_wrong_definitions(catalog.broken)]
     jobs, schedules = [], []
-    for ticker, definition in sorted(catalog.definitions.items()):
-        index = Index(home, definition)
+    wanted = (Index(home, each) for ticker, each in catalog.definitions.items() if only is None or ticker in only)
+    for index in sorted(in_order(wanted), key=lambda index: index.ticker):
         assets += index_assets(index, simulation_end)
         jobs.append(index_job(index))
         # A shipped index that the home has no data for would fail every evening.
-        is_in_use = not simulation_end and (ticker in catalog.own or not absent_inputs(index))
+        is_in_use = only is None and not simulation_end and (index.ticker in catalog.own or not absent_inputs(index))
         schedules.append(after_the_close(index, jobs[-1], running=is_in_use))
+    if home.team:
+        from pipelines.orchestration.team.catching_up import catch_up_job
+
+        jobs.append(catch_up_job(home))
     sensors = [loads_sensor(home), watch_inbox(home), show_direct_runs(home), monitor(home)]
     # Steps are short and follow one another, so a process for each would cost more than the work.
     return dg.Definitions(

@@ -7,7 +7,8 @@ import dagster as dg
 
 from pipelines.home import Home
 from pipelines.index import Index
-from pipelines.orchestration.instance import flush_events, open_instance
+from pipelines.orchestration.batching import flush_events
+from pipelines.orchestration.instance import open_instance
 from pipelines.orchestration.liveness import UNDER_WAY, claim
 from pipelines.orchestration.reports import STAGE_ASSETS, days_between, note_shown, reports, shown_versions
 from pipelines.stages.advance import Stage

@@ -1,62 +1,105 @@
 """The sensor that shows each index's state in the UI, and calls the webhook."""
 
+import json
+import time
+from collections import defaultdict
+from contextlib import suppress
 from hashlib import sha256
 
 import dagster as dg
 
 from methodologies.errors import RollbookError
 from pipelines.alerts import has_webhook, notify
-from pipelines.copies import fresh_snapshot, snapshot_path
+from pipelines.copies import fresh_snapshot
 from pipelines.home import Home
 from pipelines.inbox import refused_files
-from pipelines.index import Index
+from pipelines.index import Index, in_order
 from pipelines.orchestration.checks import status_evaluation
+from pipelines.orchestration.jobs import tickers_of
 from pipelines.orchestration.liveness import fail_dead_runs
-from pipelines.status import last_due_day, statuses
+from pipelines.status import Status, definition_faults, last_due_day, status_of
 from warehouse import inventory, results
+
+# Dagster gives up on a tick after a minute. The indices left over come first at the next.
+SECONDS_A_TICK = 20
+_RUNS_LOOKED_AT = 100
+# In the cursor, beside the tickers.
+_HOME = "home"
 
 
 def monitor(home: Home) -> dg.SensorDefinition:
     @dg.sensor(name="monitor", default_status=dg.DefaultSensorStatus.RUNNING, minimum_interval_seconds=15)
     def watch(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Updates the `status` checks, calls the webhook, fails runs whose process died, and renews the snapshot."""
-        fail_dead_runs(context.instance, home)
-        situation = _situation(context.instance, home)
-        if situation == context.cursor:
+        deadline = time.monotonic() + SECONDS_A_TICK
+        try:
+            fail_dead_runs(context.instance, home)
+        except RollbookError as error:  # with the broker away, overdue indices must still be reported
+            context.log.error(str(error))
+        indices = {ticker: Index(home, definition) for ticker, definition in home.catalog().definitions.items()}
+        situations = _situations(context.instance, home, indices)
+        seen = json.loads(context.cursor) if context.cursor and context.cursor.startswith("{") else {}
+        if situations == seen:
             return dg.SensorResult(skip_reason="Nothing has changed.")
 
-        found, is_settled = statuses(home), True
-        if has_webhook():
-            try:
-                notify(home, found, refused_files(home))
-            except RollbookError as error:
-                context.log.error(f"{error} It is called again at the next tick.")
-                is_settled = False
-        if snapshot_path(home).exists():
+        # In the order in which they were last looked at.
+        seen = {name: "" for name in situations if name not in seen} | {
+            name: seen[name] for name in seen if name in situations
+        }
+        found: list[Status] = []
+        for ticker in [ticker for ticker in seen if ticker in indices and seen[ticker] != situations[ticker]]:
+            found.append(status_of(indices[ticker]))
+            if time.monotonic() > deadline:
+                break
+
+        is_told = _tell_webhook(context, home, found, unchecked=indices.keys() - {each.ticker for each in found})
+        for name, is_settled in [(_HOME, True), *((each.ticker, each.state != "running") for each in found)]:
+            del seen[name]
+            seen[name] = situations[name] if is_told and is_settled else ""
+        # A copy of a team's warehouse takes too long to follow each change.
+        if home.snapshot.exists() and not home.team:
             fresh_snapshot(home)
 
-        known = [each for each in found if each.state not in ("not started", "running", "wrong definition")]
-        is_settled = is_settled and all(each.state != "running" for each in found)
+        known = [each for each in found if each.state not in ("not started", "running")]
         events = [event for event in map(status_evaluation, known) if _is_news(context.instance, event)]
-        return dg.SensorResult(asset_events=list(events), cursor=situation if is_settled else "")
+        return dg.SensorResult(asset_events=list(events), cursor=json.dumps(seen))
 
     return watch
 
 
-def _situation(instance: dg.DagsterInstance, home: Home) -> str:
-    """Changes with all that a status rests on, and costs far less than working one out."""
-    catalog = home.catalog()
-    indices = [Index(home, definition) for definition in catalog.definitions.values()]
+def _tell_webhook(context: dg.SensorEvaluationContext, home: Home, found: list[Status], unchecked: set[str]) -> bool:
+    try:
+        if has_webhook():
+            notify(home, found + definition_faults(home), refused_files(home), unchecked)
+    except RollbookError as error:
+        context.log.error(f"{error} It is called again at the next tick.")
+        return False
+    return True
+
+
+def _situations(instance: dg.DagsterInstance, home: Home, indices: dict[str, Index]) -> dict[str, str]:
+    """Each changes with all that a status rests on, and costs far less than working one out."""
+    facts: dict[str, list[object]] = defaultdict(list)
     with home.warehouse.reading() as connection:
-        stored = inventory.newest_load(connection), results.newest_numbers(connection)
-    files = [
-        (path.name, path.stat().st_mtime_ns)
-        for path in sorted([*home.published.glob("*.csv"), *home.locks.glob("*.failed")])
-        if path.exists()
-    ]
-    runs = [(run.run_id, run.status) for run in instance.get_runs(limit=1)]
-    due = [(index.fingerprint, last_due_day(index)) for index in indices]
-    return sha256(repr([stored, files, runs, due, catalog.broken, refused_files(home)]).encode()).hexdigest()
+        newest_load = inventory.newest_load(connection)
+        for (ticker, stage), number in results.newest_numbers(connection).items():
+            facts[ticker].append((stage, number))
+    for path in sorted([*home.published.glob("*.csv"), *home.notes.glob("*.failed")]):
+        with suppress(FileNotFoundError):
+            facts[path.name.partition(".")[0]].append((path.name, path.stat().st_mtime_ns))
+    for run in instance.get_runs(limit=_RUNS_LOOKED_AT):
+        for ticker in indices if (named := tickers_of(run)) is None else named:
+            facts[ticker].append((run.run_id, run.status))
+
+    undefined = [facts[ticker] for ticker in sorted(facts.keys() - indices.keys())]
+    found: dict[str, object] = {_HOME: [undefined, home.catalog().broken, refused_files(home)]}
+    for ticker, index in indices.items():
+        found[ticker] = [
+            newest_load,
+            last_due_day(index),
+            [(each.fingerprint, facts[each.ticker]) for each in in_order([index])],
+        ]
+    return {name: sha256(repr(each).encode()).hexdigest()[:12] for name, each in found.items()}
 
 
 def _is_news(instance: dg.DagsterInstance, event: dg.AssetCheckEvaluation) -> bool:

@@ -6,7 +6,6 @@ from datetime import date
 from pathlib import Path
 
 import dagster as dg
-from filelock import FileLock
 
 from pipelines.atomic import replace_file
 from pipelines.bulk import without_collection
@@ -16,6 +15,7 @@ from pipelines.orchestration import metadata
 from pipelines.orchestration.metadata import DATA_VERSION_TAGS, Metadata
 from pipelines.records import day_records, marks_records
 from pipelines.stages.advance import Stage
+from warehouse.locks import FOR_EVER
 from warehouse.tables.model import Table
 from warehouse.tables.published import PUBLISHED_LEVELS
 from warehouse.tables.results import LEVELS, MARKS, ROLLS
@@ -71,7 +71,7 @@ def shown_versions(home: Home) -> dict[tuple[str, str], int]:
 
 def note_shown(home: Home, ticker: str, stage: str, was: int, now: int) -> None:
     """The days of the versions after `was` are reported. That counts only if those before them were."""
-    with FileLock(home.locks / "shown.lock"):
+    with home.locks.hold("shown", FOR_EVER):
         shown = shown_versions(home)
         if was <= shown.get((ticker, stage), 0) < now:
             rows = [[*key, number] for key, number in (shown | {(ticker, stage): now}).items()]

@@ -10,8 +10,9 @@ import dagster as dg
 from methodologies.errors import RollbookError
 from pipelines.home import Home
 from pipelines.index import Index, in_order, reach
+from pipelines.orchestration.batching import flush_events
 from pipelines.orchestration.checks import check_results
-from pipelines.orchestration.instance import add_days_metadata, flush_events
+from pipelines.orchestration.instance import add_days_metadata
 from pipelines.orchestration.liveness import claim
 from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION
 from pipelines.orchestration.reports import (
@@ -23,6 +24,7 @@ from pipelines.orchestration.reports import (
     note_shown,
     reports,
 )
+from pipelines.orchestration.retries import failure, final_failure
 from pipelines.stages.advance import Outcome, Stage, advance
 from warehouse.contracts import ContractError
 from warehouse.tables.model import Table
@@ -30,8 +32,8 @@ from warehouse.tables.published import PUBLISHED_TABLES
 
 
 def run_stage(context: dg.AssetExecutionContext, home: Home, ticker: str, stage: Stage) -> Iterator[Any]:
-    claim(home, context.run.run_id)
     try:
+        claim(home, context.run.run_id)
         # Read anew: the file may have changed since the code location was loaded.
         index = Index.named(home, ticker)
         yield from _materialise(context, index, stage)
@@ -42,7 +44,7 @@ def run_stage(context: dg.AssetExecutionContext, home: Home, ticker: str, stage:
                 yield dg.AssetCheckResult(
                     passed=False, asset_key=check.asset_key, check_name=CHECK_NAME, description=str(error)
                 )
-        raise dg.Failure(str(error), allow_retries=False) from None
+        raise failure(context, error) from None
 
 
 def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) -> Iterator[Any]:
@@ -64,7 +66,7 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
             due = {*_written(index, outcome, each), *(days if stages.index(each) >= stages.index(stage) else ())}
             yield from reports(index, each, [day for day in due if day < outcome.stopped.day])
         _note_shown(context, index, outcome)
-        raise dg.Failure(str(outcome.stopped), allow_retries=False)
+        raise final_failure(context, str(outcome.stopped))
 
     # Earlier days that were missing, later ones that were out of date, and stages that the run left out.
     for each in outcome.updates:
@@ -88,12 +90,12 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
 
 def _days(context: dg.AssetExecutionContext, index: Index) -> list[date]:
     if not (context.has_partition_key or context.has_partition_key_range):
-        raise dg.Failure(f"Choose the days to calculate {index.ticker} for.", allow_retries=False)
+        raise final_failure(context, f"Choose the days to calculate {index.ticker} for.")
     days = [date.fromisoformat(key) for key in context.partition_keys]
     if not days or tuple(days) != days_between(index, days[0], days[-1]):
-        raise dg.Failure(
+        raise final_failure(
+            context,
             f"These are not business days of {index.ticker} as it is now defined. Reload the definitions.",
-            allow_retries=False,
         )
     return days
 

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -72,12 +73,18 @@ def extended(home: Home, stored: Version, publication: Version) -> Files | None:
 
 
 def write_files(home: Home, ticker: str, files: Files) -> None:
+    """Under the index's lock. One who has lost that cannot overwrite a successor's files.
+
+    It either learns of the loss with its draft written, or the successor finds that draft and removes it.
+    """
+    confirm = partial(home.locks.confirm, ticker)
     for table, content in files.items():
         path = published_path(home, ticker, table)
-        remove_drafts(path)
+        remove_drafts(path, confirm)
         if content:
-            replace_file(path, content)
-        else:
+            replace_file(path, content, confirm)
+        elif path.exists():
+            confirm()
             path.unlink(missing_ok=True)
 
 

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from methodologies.errors import Interruption
 from pipelines.index import Index
 from warehouse import results
 from warehouse.database import Connection
@@ -126,8 +127,13 @@ def compare(
 def commit(index: Index, *updates: Update) -> None:
     if writes := [(update.new, update.frames) for update in updates if update.new]:
         with index.home.warehouse.writing() as connection:
+            # A team's lock goes with its connection, and another writer may then have taken over.
+            newest = results.newest_numbers(connection, index.ticker)
+            if any(version.version != newest.get((index.ticker, version.stage), 0) + 1 for version, _ in writes):
+                raise Interruption(f"Another run has written {index.ticker} in the meantime, so this one gave way.")
             for version, frames in writes:
                 results.write(connection, version, frames)
+            index.home.locks.confirm(index.ticker)
 
 
 def _first_difference(table: ResultTable, old: list[Row], new: list[Row]) -> date:

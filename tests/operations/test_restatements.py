@@ -73,7 +73,7 @@ def test_other_decimals_restate_nothing(user):
 
 def test_previews_show_the_effect_and_change_nothing(user):
     user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[2])
-    before = user.home.warehouse.path.read_bytes(), user.published()
+    before = user.home.store.path.read_bytes(), user.published()
     for said in (
         user.ok("load", user.file(CORRECTION), "--preview"),
         user.judge("override", "quote", "NDXP", DAYS[3], 20100, DAYS[2], "--bid", 100, "--ask", 101, "--preview"),
@@ -81,12 +81,12 @@ def test_previews_show_the_effect_and_change_nothing(user):
         text = " ".join(said.out.split())
         assert "2024-03-07 101.5110 101.7110 +19.7023" in text
         assert "would publish 1 new day. Date Level Flags 2024-03-08 100.8003" in text
-    assert (user.home.warehouse.path.read_bytes(), user.published()) == before
+    assert (user.home.store.path.read_bytes(), user.published()) == before
 
     user.load(CORRECTION)
-    stored = user.home.warehouse.path.read_bytes()
+    stored = user.home.store.path.read_bytes()
     assert "would restate 1 level from 2024-03-07" in user.ok("run", "HAND", "--preview").out
-    assert (user.home.warehouse.path.read_bytes(), user.published()) == (stored, before[1])
+    assert (user.home.store.path.read_bytes(), user.published()) == (stored, before[1])
 
 
 def test_a_closure_takes_its_day_out_of_every_index_on_that_exchange(user):

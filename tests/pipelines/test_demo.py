@@ -71,9 +71,9 @@ def test_the_suggested_replay_ends_on_the_published_level(demo):
 
 def test_a_second_demo_changes_nothing(demo):
     user, said = demo
-    before = user.home.warehouse.path.read_bytes()
+    before = user.home.store.path.read_bytes()
     assert user.ok("demo").out == said.out
-    assert user.home.warehouse.path.read_bytes() == before
+    assert user.home.store.path.read_bytes() == before
 
 
 def test_real_and_simulated_data_never_share_a_home(demo, user, other):

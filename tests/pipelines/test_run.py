@@ -102,10 +102,10 @@ def test_future_days_are_refused_even_with_inputs(user, monkeypatch):
 
 def test_running_again_or_to_an_earlier_day_changes_nothing(user):
     user.hand_market().ok("run", "HAND", "--direct")
-    before = user.home.warehouse.path.read_bytes()
+    before = user.home.store.path.read_bytes()
     for options in ([], ["--to", "2024-03-06"], ["--to", "2020-01-01"]):
         assert "no new day; published through 2024-03-08" in user.ok("run", "HAND", *options).out
-    assert (user.published(), user.home.warehouse.path.read_bytes()) == (PUBLISHED, before)
+    assert (user.published(), user.home.store.path.read_bytes()) == (PUBLISHED, before)
 
 
 def test_a_correction_recalculates_from_its_day_and_keeps_the_old_versions(user):

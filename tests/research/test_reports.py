@@ -108,4 +108,4 @@ def test_a_sweep(user, opened):
 def test_a_report_that_cannot_be_made(user):
     user.define(DEFINITION)
     assert "has no levels yet" in user("report", "HAND", "--out", user.folder / "a.html").err
-    assert "must end in .html" in user("report", "HAND", "--out", user.home.warehouse.path).err
+    assert "must end in .html" in user("report", "HAND", "--out", user.home.store.path).err

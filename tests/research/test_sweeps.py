@@ -44,13 +44,13 @@ def test_variants_share_their_reads_and_equal_single_back_tests(monkeypatch):
 
 
 def test_variants_that_stop_say_why_and_nothing_is_written(user):
-    before = user.hand_market().home.warehouse.path.read_bytes()
+    before = user.hand_market().home.store.path.read_bytes()
     said = user("sweep", "HAND", "--vary", "target_premium=0.252,7", "--vary", "long_security=XNDX,NONE", "--json")
     good, lacking, wrong, _ = json.loads(said.out)["variants"]
     assert (said.code, good["stopped"], good["level"]) == (1, None, pytest.approx(COVERED_CALL[-1]))
     assert ("no close of NONE" in lacking["stopped"], lacking["total_return"]) == (True, None)
     assert "must be a fraction" in wrong["stopped"]
-    assert (user.home.warehouse.path.read_bytes(), list(user.home.published.iterdir())) == (before, [])
+    assert (user.home.store.path.read_bytes(), list(user.home.published.iterdir())) == (before, [])
 
 
 def test_a_range_includes_its_end(user):

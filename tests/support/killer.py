@@ -31,9 +31,9 @@ def killer():
 
 def _die_at(step):
     """The steps are the moments just before and after each commit, and before each rename."""
-    from warehouse.database import Warehouse
+    from warehouse.embedded import FileWarehouse
 
-    steps, writing = itertools.count(), Warehouse.writing
+    steps, writing = itertools.count(), FileWarehouse.writing
 
     def count():
         if next(steps) == step:
@@ -46,7 +46,7 @@ def _die_at(step):
             count()
         count()
 
-    Warehouse.writing = counted
+    FileWarehouse.writing = counted
     sys.addaudithook(lambda event, _: event == "os.rename" and count())
 
 

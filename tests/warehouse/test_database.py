@@ -12,7 +12,7 @@ from tests.support.hand_market import COVERED_CALL, DEFINITION, PUBLISHED, QUOTE
 from tests.support.user import PROGRAM, REPOSITORY
 from warehouse import migrations
 from warehouse.contracts import ContractError, validated
-from warehouse.database import Warehouse
+from warehouse.embedded import FileWarehouse
 from warehouse.tables.results import LEVELS
 
 HOLD = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
@@ -24,7 +24,7 @@ COLUMNS = """
 
 def test_giving_up_on_the_lock_names_its_holder(user, monkeypatch):
     monkeypatch.setenv("ROLLBOOK_LOCK_TIMEOUT", "0.2")
-    command = [sys.executable, "-c", HOLD, user.home.warehouse.path]
+    command = [sys.executable, "-c", HOLD, user.home.store.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         holder.stdout.readline()
         said = user("status")
@@ -37,7 +37,7 @@ def test_loads_at_once_into_a_new_home_all_succeed(user):
     files = [user.file(f"date,symbol,close\n2024-03-01,S{number % 2},1\n") for number in range(3)]
     processes = [subprocess.Popen([PROGRAM, "--home", home, "load", file]) for file in files]
     assert [process.wait() for process in processes] == [0, 0, 0]
-    with Warehouse(home / "warehouse.duckdb").reading() as connection:
+    with FileWarehouse(home / "warehouse.duckdb").reading() as connection:
         assert connection.sql("SELECT list(load_id ORDER BY load_id) FROM raw_series").fetchall() == [([1, 2],)]
 
 
@@ -69,8 +69,8 @@ def test_a_result_frame_is_held_to_its_contract(change, message):
 @pytest.mark.parametrize("dump", sorted((REPOSITORY / "tests" / "homes").glob("*.sql")), ids=lambda path: path.stem)
 def test_every_stored_format_opens_whole_and_goes_on(user, other, dump):
     """Each dump holds the hand-worked market through 7 March."""
-    user.home.warehouse.path.unlink()
-    with duckdb.connect(user.home.warehouse.path) as connection:
+    user.home.store.path.unlink()
+    with duckdb.connect(user.home.store.path) as connection:
         connection.execute(dump.read_text())
     user.define(DEFINITION)
 
@@ -102,7 +102,7 @@ def test_migrations_run_once_and_all_or_nothing(user, monkeypatch):
     known, version = migrations.MIGRATIONS, migrations.format_version()
     monkeypatch.setattr(migrations, "MIGRATIONS", [*known, add_table, fail])
     with pytest.raises(RuntimeError):
-        Warehouse(user.home.warehouse.path)
+        FileWarehouse(user.home.store.path)
     assert user.sql("SELECT value FROM settings") == [(str(version),)]
 
     monkeypatch.setattr(migrations, "MIGRATIONS", [*known, add_table])
@@ -111,11 +111,11 @@ def test_migrations_run_once_and_all_or_nothing(user, monkeypatch):
 
     monkeypatch.undo()
     with pytest.raises(DataError, match="Upgrade rollbook"):
-        Warehouse(user.home.warehouse.path)
+        FileWarehouse(user.home.store.path)
 
 
 def test_a_file_that_is_no_warehouse_is_left_alone(user):
-    user.home.warehouse.path.write_text("my notes " * 2000)
+    user.home.store.path.write_text("my notes " * 2000)
     said = user("status")
-    assert (said.code, user.home.warehouse.path.read_text()) == (1, "my notes " * 2000)
+    assert (said.code, user.home.store.path.read_text()) == (1, "my notes " * 2000)
     assert "Cannot use the warehouse" in said.err

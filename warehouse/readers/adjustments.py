@@ -3,9 +3,8 @@
 from math import log
 
 from methodologies.formatting import plain
-from warehouse.database import Connection, query
+from warehouse.database import Connection, literal, query
 from warehouse.readers.files import Refusal
-from warehouse.readers.parsing import literal
 
 
 def check_strikes_were_scaled(scratch: Connection, table: str, factor: float) -> None:

@@ -6,10 +6,9 @@ Nothing is left out or changed without a note.
 from collections.abc import Callable
 
 from methodologies.calendars import calendar
-from warehouse.database import Connection, query
+from warehouse.database import Connection, literal, query
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Layout
-from warehouse.readers.parsing import literal
 from warehouse.readers.plans import Plan
 from warehouse.tables.raw import CORPORATE_ACTIONS, OPTION_QUOTES, OPTION_TICKS, SERIES, RawTable
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from methodologies.calendars import NEW_YORK
 from methodologies.names import DECORATION_PATTERN
-from warehouse.database import Connection, query
+from warehouse.database import Connection, literal, query
 from warehouse.readers import dates, numbers, occ
 from warehouse.readers.cells import Cells
 from warehouse.readers.layouts import DateOrder, DecimalMark, Layout
@@ -100,10 +100,6 @@ _TOLERANT_MACROS = rf"""
         plain_number(regexp_extract(cell, '^([\d.]+)[:/]([\d.]+)$', 1))
         / nullif(plain_number(regexp_extract(cell, '^([\d.]+)[:/]([\d.]+)$', 2)), 0);
 """
-
-
-def literal(text: str) -> str:
-    return "'" + text.replace("'", "''").replace("\0", "") + "'"
 
 
 class Parser:

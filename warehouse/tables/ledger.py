@@ -13,7 +13,7 @@ _RELEASE = text("release", "The release of rollbook that wrote it")
 
 SETTINGS = Table(
     "settings",
-    "Facts about the warehouse: `format_version`, and `simulated` in a demo home.",
+    "Facts about the warehouse: `format_version`, `simulated` in a demo home, and in a team's its id, `lake`.",
     (text("name", "The setting"), text("value", "Its value")),
     key=("name",),
 )

@@ -124,10 +124,10 @@ def test_a_correction_is_appended_and_loading_again_changes_nothing(user):
     first = user.file(SERIES)
     user.ok("load", first)
     assert "change a stored value: 1" in user.load(SERIES.replace("-0.25", "5.33")).out
-    before = user.home.warehouse.path.read_bytes()
+    before = user.home.store.path.read_bytes()
 
     assert "already loaded (load 1)" in user.ok("load", user.file(SERIES, "renamed.csv")).out
-    assert user.home.warehouse.path.read_bytes() == before
+    assert user.home.store.path.read_bytes() == before
     assert user.table("series")[1]["close"] == "5.33"
     history = user.sql("SELECT load_id, line, close FROM raw_series WHERE symbol = 'EFFR' ORDER BY 1")
     assert history == [(1, 3, -0.25), (2, 3, 5.33)]

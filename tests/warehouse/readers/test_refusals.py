@@ -22,11 +22,11 @@ def user(tmp_path_factory):
 
 
 def refusal(user, path):
-    before = user.home.warehouse.path.read_bytes()
+    before = user.home.store.path.read_bytes()
     said = user("load", path)
     assert said.code == 1
     assert said.err.startswith(f"{path}: refused")
-    assert user.home.warehouse.path.read_bytes() == before
+    assert user.home.store.path.read_bytes() == before
     return said.err
 
 

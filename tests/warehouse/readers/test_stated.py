@@ -59,13 +59,13 @@ def test_a_wrong_mapping(user, mapping, code, cause):
 
 def test_a_dry_run_shows_the_changes_and_stores_nothing(user):
     user.load("date,symbol,close\n2024-03-04,X,1\n2024-03-05,X,2\n")
-    before = user.home.warehouse.path.read_bytes()
+    before = user.home.store.path.read_bytes()
     said = user.ok(
         "load", user.file("date,symbol,close\n2024-03-04,X,1\n2024-03-05,X,3\n2024-03-06,X,4\n"), "--dry-run"
     )
     assert "3 rows of series for X, 2024-03-04 to 2024-03-06" in said.out
     assert "change a stored value: 1\n    2024-03-05 X: close from 2 to 3" in said.out
-    assert user.home.warehouse.path.read_bytes() == before
+    assert user.home.store.path.read_bytes() == before
 
 
 def test_a_scale_leaves_a_splits_ratio_alone(user):

@@ -1,0 +1,141 @@
+"""All that a team needs of the private API of Dagster, dagster-postgres and dagster-celery."""
+
+import warnings
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from typing import Any, cast
+
+import dagster as dg
+import sqlalchemy
+from dagster._core.code_pointer import ModuleCodePointer
+from dagster._core.events import EngineEventData
+from dagster._core.launcher import LaunchRunContext
+from dagster._core.origin import JobPythonOrigin, RepositoryPythonOrigin
+from dagster._core.remote_origin import RegisteredCodeLocationOrigin, RemoteJobOrigin, RemoteRepositoryOrigin
+from dagster._core.storage.event_log.schema import SqlEventLogStorageTable
+from dagster._grpc.types import ExecuteRunArgs
+from dagster._serdes import ConfigurableClassData, unpack_value
+from dagster._utils.interrupts import capture_interrupts
+from dagster_celery.launcher import CeleryRunLauncher
+from dagster_postgres import PostgresEventLogStorage
+
+from pipelines.orchestration.batching import Batching, last_of_each_kind
+from pipelines.orchestration.team.broker import Broker
+from pipelines.server import LOCATION_MODULE, LOCATION_NAME
+from pipelines.summary import Line
+
+
+class PooledEventLog(Batching, PostgresEventLogStorage):
+    """The stock log's rows, without a new connection for each."""
+
+    def __init__(self, postgres_url: str, inst_data: ConfigurableClassData | None = None) -> None:
+        Batching.__init__(self)
+        PostgresEventLogStorage.__init__(self, postgres_url, inst_data=inst_data)
+        self._engine = sqlalchemy.create_engine(
+            postgres_url, isolation_level="AUTOCOMMIT", pool_size=1, pool_pre_ping=True
+        )
+
+    @classmethod
+    def from_config_value(
+        cls, inst_data: ConfigurableClassData | None, config_value: Mapping[str, Any]
+    ) -> "PooledEventLog":
+        return cls(config_value["postgres_url"], inst_data)
+
+    def store_event(self, event: dg.EventLogEntry) -> None:
+        if not self._holds_back(event):
+            super().store_event(event)
+
+    def dispose(self) -> None:
+        self.flush()
+        super().dispose()
+        self._engine.dispose()
+
+    def _store_batch(self, run_id: str, events: list[dg.EventLogEntry]) -> None:
+        insert = SqlEventLogStorageTable.insert().returning(SqlEventLogStorageTable.c.id, sort_by_parameter_order=True)
+        with self.index_transaction() as connection:
+            ids = list(connection.scalars(insert, list(map(self._event_to_row, events))))
+            self._store_asset_event_tags(connection, events, ids)
+            # By asset, so that two batches cannot wait for each other's rows.
+            for position in sorted(
+                last_of_each_kind(events), key=lambda at: str(events[at].get_dagster_event().asset_key)
+            ):
+                self._store_asset_event(connection, events[position], ids[position])
+
+    def _connect(self) -> AbstractContextManager[sqlalchemy.Connection]:
+        self.flush()
+        return super()._connect()
+
+
+class WorkerLauncher(CeleryRunLauncher):
+    def __init__(
+        self, default_queue: str, broker: str, inst_data: ConfigurableClassData | None = None, **_: Any
+    ) -> None:
+        super().__init__(default_queue, broker, inst_data=inst_data)
+        self.queue = Broker(broker, default_queue)
+        self.celery = self.queue.app
+
+    def launch_run(self, context: LaunchRunContext) -> None:
+        with self.queue.errors(), warnings.catch_warnings():
+            # The stock launcher declares its task again for each run.
+            warnings.filterwarnings("ignore", "Task name 'execute_job' is already registered")
+            super().launch_run(context)
+
+    def terminate(self, run_id: str) -> bool:
+        """The stock launcher leaves the run's state as it was, so it would count as dead and be repeated."""
+        run = self._instance.get_run_by_id(run_id)
+        if run is None or run.is_finished:
+            return False
+        if run.status != dg.DagsterRunStatus.STARTED:
+            self._instance.report_run_canceled(run)  # a worker then passes over it
+            return True
+        self._instance.report_run_canceling(run)
+        with self.queue.errors():
+            return super().terminate(run_id)
+
+    @property
+    def supports_check_run_worker_health(self) -> bool:
+        """Celery would show a killed worker's run as started for ever. The `monitor` sensor knows better."""
+        return False
+
+
+def broker_of(instance: dg.DagsterInstance) -> Broker:
+    return cast(WorkerLauncher, instance.run_launcher).queue
+
+
+def run_id_of(task_arguments: dict[str, Any]) -> str:
+    return unpack_value(task_arguments, ExecuteRunArgs).run_id
+
+
+def interruptible() -> AbstractContextManager[None]:
+    """Within it, SIGTERM cancels a run, as it does in Dagster's own processes."""
+    return capture_interrupts()
+
+
+def launch(
+    instance: dg.DagsterInstance, job: dg.JobDefinition, config: Mapping[str, object], tags: Mapping[str, str]
+) -> str:
+    """As the daemon would, which need not be up."""
+    location = RemoteRepositoryOrigin(RegisteredCodeLocationOrigin(LOCATION_NAME), "__repository__")
+    code = ModuleCodePointer(LOCATION_MODULE, "defs", instance.root_directory)
+    run = instance.create_run_for_job(
+        job,
+        run_config=config,
+        tags=tags,
+        remote_job_origin=RemoteJobOrigin(location, job.name),
+        job_code_origin=JobPythonOrigin(job.name, RepositoryPythonOrigin("python", code)),
+    )
+    return instance.launch_run(run.run_id, workspace=cast(Any, None)).run_id
+
+
+def record_line(context: dg.OpExecutionContext, line: Line) -> None:
+    """Not through the logger, whose level the user may have raised."""
+    context.instance.report_engine_event(line.text, context.run, EngineEventData(metadata={"tone": line.tone}))
+
+
+def recorded_lines(instance: dg.DagsterInstance, run_id: str) -> list[Line]:
+    events = (each.get_dagster_event() for each in instance.all_logs(run_id, dg.DagsterEventType.ENGINE_EVENT))
+    return [
+        Line(cast(Any, tone.value), event.message or "")
+        for event in events
+        if (tone := event.engine_event_data.metadata.get("tone"))
+    ]

@@ -1,0 +1,69 @@
+"""A Celery worker for a home's runs. `rollbook worker` becomes this."""
+
+import itertools
+import os
+import sys
+import time
+from typing import Any
+
+import dagster as dg
+from celery import Task
+from dagster_celery.tasks import create_execute_job_task
+
+import pipelines.orchestration.launch
+import pipelines.orchestration.location
+import pipelines.orchestration.team.catching_up  # noqa: F401
+from methodologies.errors import Interruption
+from pipelines.home import Home, shipped_catalog
+from pipelines.orchestration.instance import open_instance
+from pipelines.orchestration.jobs import tickers_of
+from pipelines.orchestration.liveness import claim, let_go
+from pipelines.orchestration.team.broker import Broker
+from pipelines.orchestration.team.private import interruptible, run_id_of
+from pipelines.settings import TICKERS_VARIABLE, home_path
+
+_SECONDS_BEFORE_A_RETRY = 2
+
+
+class ClaimedRun(Task):  # type: ignore[misc]
+    def __call__(self, execute_job_args_packed: dict[str, Any]) -> Any:
+        run_id = run_id_of(execute_job_args_packed)
+        try:
+            run = _claimed(run_id)
+            if run is None or run.is_finished:
+                return None
+            if (tickers := tickers_of(run)) is not None:
+                os.environ[TICKERS_VARIABLE] = " ".join(tickers)
+            with interruptible():
+                return super().__call__(execute_job_args_packed)
+        finally:
+            let_go(run_id)
+
+
+def _claimed(run_id: str) -> dg.DagsterRun | None:
+    """It waits for Postgres however long, so that the runs behind this one stay in the queue."""
+    for attempt in itertools.count():
+        try:
+            claim(home := Home(home_path()), run_id)
+            with open_instance(home) as instance:
+                return instance.get_run_by_id(run_id)
+        except Interruption as error:
+            let_go(run_id)
+            if not attempt:
+                print(f"{error} Waiting for it.", file=sys.stderr, flush=True)
+            time.sleep(_SECONDS_BEFORE_A_RETRY)
+    return None
+
+
+def work(broker: Broker, places: str) -> None:
+    """It opens no database itself: a forked process could not use the connection."""
+    shipped_catalog()
+    create_execute_job_task(broker.app, base=ClaimedRun)  # type: ignore[arg-type]
+    options = ["--queues", broker.queue, "--concurrency", places, "--hostname", f"rollbook-{os.getpid()}@%h"]
+    broker.app.worker_main(
+        ["--quiet", "worker", *options, "--loglevel", "WARNING", "--without-mingle", "--without-gossip"]
+    )
+
+
+if __name__ == "__main__":
+    work(Broker(sys.argv[1], sys.argv[2]), sys.argv[3])

@@ -1,0 +1,97 @@
+"""A home's `team.yaml`, which puts its warehouse in DuckLake and its runs on Celery workers."""
+
+import re
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import parse_qsl, urlsplit
+
+from methodologies.documents import parse_document
+from methodologies.errors import UsageError
+from warehouse.locks import Locks
+
+if TYPE_CHECKING:
+    from warehouse.team.lake import Lake
+    from warehouse.team.postgres import Postgres
+
+TEAM_FILE = "team.yaml"
+LAKE_FOLDER = "lake"
+REDIS_PASSWORD_VARIABLE = "ROLLBOOK_REDIS_PASSWORD"
+
+_PACKAGES = (
+    "dagster_celery",
+    "dagster_postgres",
+    "duckdb_extension_ducklake",
+    "duckdb_extension_postgres_scanner",
+    "redis",
+)
+# The schemes, an example, and where the password belongs.
+_ADDRESSES = {
+    "postgres": (("postgresql", "postgres"), "postgresql://USER@HOST:5432/DATABASE", "PGPASSWORD"),
+    "redis": (("redis", "rediss"), "redis://HOST:6379/0", REDIS_PASSWORD_VARIABLE),
+}
+
+
+@dataclass(frozen=True)
+class Team:
+    """Neither address holds a password, so both may be shown."""
+
+    postgres_address: str
+    redis_address: str
+    lake_folder: Path
+
+    def postgres(self) -> "Postgres":
+        from warehouse.team.postgres import Postgres
+
+        return Postgres(self.postgres_address)
+
+    def locks(self) -> Locks:
+        from warehouse.team.postgres import PostgresLocks
+
+        return PostgresLocks(self.postgres())
+
+    def lake(self) -> "Lake":
+        from warehouse.team.lake import Lake
+
+        return Lake(self.postgres(), self.lake_folder)
+
+    def warehouse_id(self) -> str:
+        from warehouse.team.lake import ID_FILE
+
+        return (self.lake_folder / ID_FILE).read_text().strip()
+
+
+def team_of(home: Path) -> Team | None:
+    file = home / TEAM_FILE
+    if not (file.exists() or file.is_symlink()):
+        return None
+    keys = parse_document(str(file), file.read_bytes())
+    if unknown := sorted(keys.keys() - _ADDRESSES.keys()):
+        named = f" {unknown[0]}" * bool(re.fullmatch(r"[a-z_]+", unknown[0]))
+        raise UsageError(f"{file} has an unknown key{named}. It takes `postgres` and `redis`.")
+    postgres, redis = (_address(file, key, keys.get(key)) for key in _ADDRESSES)
+    if not all(map(find_spec, _PACKAGES)):
+        raise UsageError(f'{file} asks for the `team` extra, which is not installed. In a clone: pip install ".[team]"')
+    return Team(postgres, redis, home / LAKE_FOLDER)
+
+
+def _address(file: Path, key: str, text: object) -> str:
+    """No message repeats it: a wrong one may hold a password."""
+    schemes, example, variable = _ADDRESSES[key]
+    wrong = UsageError(f"{file}: `{key}` must be an address like {example}, with the password in {variable}.")
+    if not isinstance(text, str) or not text.startswith(tuple(f"{scheme}://" for scheme in schemes)):
+        raise wrong
+    try:
+        parts = urlsplit(text)
+        _ = parts.port  # raises unless it is a number
+    except ValueError:
+        raise wrong from None
+    if parts.password is not None or any("password" in name.lower() for name, _ in parse_qsl(parts.query)):
+        raise UsageError(f"{file}: `{key}` holds a password. Take it out, and set {variable} instead.")
+    has_database = re.fullmatch(r"/[^/]+" if key == "postgres" else r"(/\d*)?", parts.path)
+    has_host = parts.hostname or "host" in dict(parse_qsl(parts.query))
+    # An @ further on means a password with a / or a ? in it.
+    if not (has_database and has_host) or re.search(r"[\s#]", text) or "@" in parts.path + parts.query:
+        raise wrong
+    return text

@@ -1,0 +1,195 @@
+"""One home on Postgres, Redis and two workers, beside an embedded home with the same inputs."""
+
+import os
+import re
+import subprocess
+from contextlib import contextmanager
+
+import dagster as dg
+import pytest
+
+from pipelines.orchestration.instance import open_instance
+from tests.support import team
+from tests.support.cases import simulated
+from tests.support.server import eventually, running
+from tests.support.team import down
+from tests.support.user import PROGRAM, User
+from tests.support.versa import BASKET, define, series
+from warehouse.locks import Busy
+
+FAMILIES = {
+    "nasdaq_daily": ["NDXDCP15_CASE"],
+    "sp500_early_close_utc": ["SP500DCC_CASE"],
+    "cboe_good_friday": ["BXNTU_CASE"],
+    "bloomberg_actions": ["BTSICOGL_OWN"],
+    "versa": ["VT_ON_BASKET", "TREASURY_DYNAMIC"],
+}
+
+BACKFILL = """
+    mutation($params: ExecutionParams!) {
+        launchRun(executionParams: $params) { ... on LaunchRunSuccess { run { id } } }
+    }
+"""
+TERMINATE = "mutation($id: String!) { terminateRun(runId: $id) { __typename } }"
+
+
+class Stack:
+    def __init__(self, servers, user, workers, instance):
+        self.servers, self.user, self.workers, self.instance = servers, user, workers, instance
+
+    def add(self, *tickers):
+        """Indices whose levels are 100, 110 and 120."""
+        for ticker in tickers:
+            define(self.user, BASKET, ticker, constituents=[{"symbol": "PLAIN", "weight": 1}])
+
+    def is_published(self, ticker):
+        path = self.user.home.published / f"{ticker}.csv"
+        return path.exists() and [float(row["level"]) for row in self.user.published_rows(ticker)] == [100, 110, 120]
+
+    def runs(self, job, *statuses):
+        return self.instance.get_runs(dg.RunsFilter(job_name=job, statuses=list(statuses) or None))
+
+    def command(self, *arguments):
+        command = [PROGRAM, "--home", self.user.home.path, *arguments]
+        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+
+    @contextmanager
+    def writes_held(self):
+        """A run then gets as far as its first commit. Gives a function that waits for that, and finds the worker."""
+
+        def worker_of(ticker):
+            said = eventually(lambda: self.runs(f"calculate_{ticker}", dg.DagsterRunStatus.STARTED) and holder(ticker))
+            group = os.getpgid(int(re.search(r"PID (\d+)", said)[1]))
+            return next(worker for worker in self.workers if worker.process.pid == group)
+
+        def holder(ticker):
+            try:
+                self.user.home.locks.take(ticker)()
+            except Busy as busy:
+                return (self.user.home.notes / f"{ticker}.failed").exists() and str(busy)
+
+        with self.user.home.locks.hold("the warehouse"):
+            yield worker_of
+
+    def check_written_once(self, *tickers):
+        sql = f"SELECT stage, version FROM versions WHERE ticker IN {[*tickers]} ORDER BY ticker, stage"
+        assert self.user.sql(sql) == [("levels", 1), ("marks", 1), ("published", 1)] * len(tickers)
+        assert all(map(self.is_published, tickers))
+
+
+@pytest.fixture(scope="module")
+def stack(servers, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("team")
+    servers.adopt(folder / "home")
+    user = User(folder)
+    user.load(series(PLAIN=[100, 110, 120]))
+    with team.workers(user.home, 2) as workers, open_instance(user.home) as instance:
+        yield Stack(servers, user, workers, instance)
+
+
+def test_each_family_publishes_the_same_bytes(stack, other):
+    tickers = [ticker for each in FAMILIES.values() for ticker in each]
+    for user in (stack.user, other):
+        for name in FAMILIES:
+            simulated(name).install(user)
+    embedded, spread = other("run", *tickers, "--direct"), stack.user("run", *tickers)
+
+    assert spread.code == embedded.code == 0, spread.text + embedded.text
+    assert all(len(other.published_rows(ticker)) > 20 for ticker in tickers)
+    for path in other.home.published.iterdir():
+        assert (stack.user.home.published / path.name).read_bytes() == path.read_bytes(), path.name
+    days = {row["date"] for row in other.published_rows("SP500DCC_CASE")}
+    assert stack.instance.get_materialized_partitions(dg.AssetKey(["SP500DCC_CASE", "levels"])) == days
+    for path in stack.user.home.definitions.iterdir():
+        path.unlink()
+    for path in stack.user.home.published.iterdir():
+        path.unlink()
+
+
+def test_two_indices_run_at_once_and_a_killed_workers_is_done_by_the_other(stack):
+    stack.add("ONE", "TWO")
+    with stack.command("run", "ONE", "TWO") as command:
+        with stack.writes_held() as worker_of:
+            victim = worker_of("ONE")
+            assert worker_of("TWO") is not victim
+            victim.kill()
+        said = command.communicate()[0]
+    victim.start()
+    assert (command.returncode, "ONE: its run was cut off" in said, "TWO: its run" in said) == (0, True, False), said
+    stack.check_written_once("ONE", "TWO")
+
+
+def test_two_runs_of_one_index_converge_over_a_restart_of_postgres(stack):
+    stack.add("BOTH")
+    with stack.command("run", "BOTH") as first, stack.command("run", "BOTH") as second:
+        with stack.writes_held() as worker_of:
+            worker_of("BOTH")
+            eventually(lambda: len(stack.runs("catch_up", dg.DagsterRunStatus.STARTED)) == 2)
+            stack.servers.postgres.stop()
+            stack.servers.postgres.start()
+        said = first.communicate()[0] + second.communicate()[0]
+    assert (first.returncode, second.returncode, "Traceback" in said, "secret7" in said) == (0, 0, False, False), said
+    stack.check_written_once("BOTH")
+
+
+def test_a_stop_is_reported_as_without_workers_and_not_tried_again(stack):
+    stack.add("SHORT")
+    said = stack.user("run", "SHORT", "--to", "2031-01-02")
+    assert (said.code, "SHORT stopped on" in said.err, len(stack.runs("calculate_SHORT"))) == (1, True, 1)
+    (stack.user.home.definitions / "SHORT.yaml").unlink()
+
+
+def test_without_the_broker_a_command_says_so_and_the_next_goes_on(stack, monkeypatch):
+    stack.add("LATER")
+    with down(stack.servers.redis):
+        for command in ("run", "worker", "ui"):
+            said = stack.user(command)
+            assert (said.code, f"Cannot use Redis at {stack.servers.redis.address}: " in said.err) == (1, True)
+    with monkeypatch.context() as patch:
+        patch.setenv("ROLLBOOK_REDIS_PASSWORD", "wrongsecret7")
+        said = stack.user("run", "LATER")
+    assert (said.code, "ROLLBOOK_REDIS_PASSWORD" in said.err, "secret7" in said.text) == (1, True, False)
+    stack.user.ok("run", "LATER")
+    stack.check_written_once("LATER")
+
+
+def test_the_daemon_spreads_the_inbox_repeats_a_killed_run_and_shows_no_password(stack):
+    user = stack.user
+    stack.add("FILLED", "CANCELLED")
+    define(user, BASKET, "DROPPED", constituents=[{"symbol": "NEW", "weight": 1}])
+    environment = os.environ | {"ROLLBOOK_INBOX_QUIET": "0", "ROLLBOOK_SCHEDULE": "0 0 29 2 *"}
+    with (
+        (user.folder / "ui.log").open("w") as log,
+        running([PROGRAM, "--home", user.home.path, "ui"], env=environment, stdout=log, stderr=log) as server,
+    ):
+
+        def launch(ticker):
+            selector = {
+                "repositoryLocationName": "rollbook",
+                "repositoryName": "__repository__",
+                "jobName": f"calculate_{ticker}",
+            }
+            tags = [{"key": "dagster/partition", "value": user.published_rows("LATER")[-1]["date"]}]
+            params = {"selector": selector, "executionMetadata": {"tags": tags}}
+            return server.graphql(BACKFILL, params=params)["launchRun"]["run"]["id"]
+
+        with stack.writes_held() as worker_of:
+            killed, cancelled = launch("FILLED"), launch("CANCELLED")
+            victim = worker_of("FILLED")
+            worker_of("CANCELLED")
+            victim.kill()
+            victim.start()
+            server.graphql(TERMINATE, id=cancelled)
+            eventually(lambda: stack.runs("calculate_CANCELLED", dg.DagsterRunStatus.CANCELED))
+        (user.home.inbox / "new.csv").write_text(series(NEW=[100, 110, 120]))
+        (retry,) = eventually(lambda: stack.runs("calculate_FILLED", dg.DagsterRunStatus.SUCCESS))
+        eventually(lambda: stack.runs("calculate_DROPPED", dg.DagsterRunStatus.SUCCESS))
+        shown = server.graphql("{ instance { info } }")["instance"]["info"]
+    assert (retry.parent_run_id, len(stack.runs("calculate_CANCELLED"))) == (killed, 1)
+    stack.check_written_once("FILLED", "DROPPED")
+
+    dump = subprocess.run([team.program("pg_dump"), user.home.team.postgres_address], capture_output=True, check=True)
+    texts = {"the UI": shown.encode(), "Postgres": dump.stdout}
+    texts |= {str(path): path.read_bytes() for path in user.folder.rglob("*") if path.is_file()}
+    assert (b"calculate_DROPPED" in dump.stdout, "WorkerLauncher" in shown) == (True, True)
+    assert [name for name, text in texts.items() if b"secret7" in text] == []

@@ -1,0 +1,39 @@
+"""A DuckDB engine with the lake attached. Its extensions come from Python packages, so nothing is downloaded."""
+
+from importlib.resources import files
+from pathlib import Path
+
+import duckdb
+
+from methodologies.errors import UsageError
+from warehouse.database import Connection, literal, new_engine
+from warehouse.team.postgres import Postgres
+
+# In Postgres. Not "rollbook": a user of that name would find Dagster's tables made there.
+SCHEMA = "ducklake"
+
+
+def lake_engine(postgres: Postgres, folder: Path, *, read_only: bool = False) -> Connection:
+    engine = new_engine()
+    for name in ("postgres_scanner", "ducklake"):
+        engine.execute(f"LOAD {literal(_extension(name))}")
+    # A commit then fails if another came first, even if the lock that should prevent that was lost.
+    engine.execute("SET GLOBAL ducklake_max_retry_count = 0")
+    options = [
+        f"METADATA_SCHEMA '{SCHEMA}'",
+        f"DATA_PATH {literal(f'{folder}/')}",
+        "OVERRIDE_DATA_PATH true",  # a home may be moved
+        "DATA_INLINING_ROW_LIMIT 0",  # every value goes to Parquet, and none through SQL text into Postgres
+        *["READ_ONLY"] * read_only,
+    ]
+    return engine.execute(f"ATTACH {literal(f'ducklake:postgres:{postgres.url}')} AS warehouse ({', '.join(options)})")
+
+
+def _extension(name: str) -> str:
+    path = files(f"duckdb_extension_{name}") / "extensions" / f"v{duckdb.__version__}" / f"{name}.duckdb_extension"
+    if not path.is_file():
+        raise UsageError(
+            f"The installed {name} extension is not for DuckDB {duckdb.__version__}. "
+            'Install the `team` extra again, which brings a matching pair: pip install ".[team]"'
+        )
+    return str(path)

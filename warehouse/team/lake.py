@@ -1,0 +1,214 @@
+"""The warehouse as a DuckLake. Readers see a snapshot and wait for nobody; writers take turns."""
+
+import ctypes
+import logging
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from uuid import uuid4
+
+import duckdb
+
+from methodologies.errors import DataError, Interruption, UsageError
+from warehouse import migrations
+from warehouse.database import Connection, StoredWarehouse, Warehouse, literal, prepared, query, seal
+from warehouse.embedded import CREATE, READ, attached
+from warehouse.team import transfer, upkeep
+from warehouse.team.engine import SCHEMA, lake_engine
+from warehouse.team.postgres import Postgres, PostgresLocks
+
+# Also in the catalogue. Two homes on one database, or two databases on one folder, would ruin each other.
+ID_FILE = "warehouse.id"
+
+# Load numbers need one writer at a time, and DuckLake 1.0 can miss a conflict between two.
+_WRITER = "the warehouse"
+
+_ONE_AT_A_TIME = threading.RLock()
+_engines: dict[tuple[Postgres, Path], Connection] = {}
+
+_log = logging.getLogger("rollbook")
+
+
+class Lake(StoredWarehouse):
+    """Created or migrated on first use."""
+
+    def __init__(self, postgres: Postgres, folder: Path) -> None:
+        self._postgres, self._folder, self._locks = postgres, folder, PostgresLocks(postgres)
+        self._name = f"the warehouse at {postgres.address}"
+        settings = self._settings()
+        if "lake" not in settings or settings["lake"] != _text_of(folder / ID_FILE):
+            with self._locks.hold(_WRITER):
+                settings = self._settle()
+        if settings["format_version"] != str(migrations.format_version()):
+            with self.writing() as connection:
+                migrations.migrate(connection, self._name)
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        with self._engine() as engine, _transaction(engine) as connection:
+            yield connection
+
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with self._locks.hold(_WRITER), self._engine() as engine:
+            with self._committed(engine) as connection:
+                yield connection
+            self._tidy(engine)
+
+    def copy_to(self, target: Path) -> None:
+        with self._engine() as engine, attached(engine, target, "copy", CREATE), _transaction(engine) as connection:
+            migrations.create(connection.execute("USE copy"))
+            transfer.copy_rows(connection, "warehouse", "copy")
+            connection.commit()
+
+    def fill_from(self, source: Path, moved_to: Path | None = None) -> None:
+        """Nobody can write to the file until it has been read back from the lake, and renamed if that is asked for."""
+        with self._engine() as engine, attached(engine, source, "source", READ):
+            with self.writing() as connection:
+                # A move that was cut short may have got this far.
+                if transfer.is_empty(connection, "warehouse"):
+                    transfer.copy_rows(connection, "source", "warehouse")
+                if differing := transfer.differing_tables(connection, "source", "warehouse"):
+                    raise DataError(
+                        f"{source} and {self._name} hold different {differing[0]}. Neither is changed. "
+                        f"To start again, choose an empty database, and move {self._folder} away."
+                    )
+            if moved_to:
+                transfer.rename(source, moved_to)
+
+    @contextmanager
+    def trial(self, folder: Path) -> Iterator[Warehouse]:
+        with self.reading() as connection:
+            yield _Uncommitted(connection)
+
+    @contextmanager
+    def sealed(self) -> Iterator[Connection]:
+        """For a user's own SQL. It reaches no file outside the lake."""
+        with lake_engine(self._postgres, self._folder, read_only=True) as engine:
+            yield seal(engine.execute(f"USE warehouse; SET allowed_directories = [{literal(f'{self._folder}/')}]"))
+
+    @contextmanager
+    def _engine(self) -> Iterator[Connection]:
+        """Kept for the process, but not past a fault, which may have left it with dead connections."""
+        key = self._postgres, self._folder
+        with _ONE_AT_A_TIME:
+            try:
+                if key not in _engines:
+                    _engines[key] = lake_engine(*key)
+                yield _engines[key]
+            except duckdb.Error as error:
+                _engines.pop(key, None)
+                self._postgres.connect().close()  # if it is away, that says so more clearly
+                raise Interruption(f"Cannot use {self._name}: {_gist(error)}") from None
+
+    @contextmanager
+    def _committed(self, engine: Connection) -> Iterator[Connection]:
+        with _transaction(engine) as connection:
+            yield connection
+            _flush_to_disk(self._folder)
+            self._locks.confirm(_WRITER)
+            try:
+                connection.commit()
+            except duckdb.Error as error:
+                raise Interruption(
+                    f"A write to {self._name} was cut off, and is stored whole or not at all: {_gist(error)}"
+                ) from None
+
+    def _tidy(self, engine: Connection) -> None:
+        """The write stands, whatever becomes of this."""
+        try:
+            if self._postgres.ask(upkeep.IS_DUE):
+                with self._committed(engine) as connection:
+                    upkeep.merge(connection)
+                upkeep.forget(engine)
+        except (duckdb.Error, Interruption) as error:
+            _log.warning("The lake's small files could not be merged; the next write tries again: %s", _gist(error))
+
+    def _settings(self) -> dict[str, str]:
+        """Empty for a database without a warehouse."""
+        if not self._postgres.ask(f"SELECT to_regclass('{SCHEMA}.ducklake_table')"):
+            return {}
+        if not self._postgres.ask(f"SELECT count(*) FROM {SCHEMA}.ducklake_table"):
+            return {}
+        if not any((self._folder / name).exists() for name in (ID_FILE, f"{ID_FILE}.new")):
+            raise self._mismatch()
+        with self.reading() as connection:
+            return {row["name"]: row["value"] for row in query(connection, "SELECT * FROM settings")}
+
+    def _settle(self) -> dict[str, str]:
+        """Makes the warehouse, or finishes that after a crash."""
+        id_file, draft = self._folder / ID_FILE, self._folder / f"{ID_FILE}.new"
+        if not self._settings():
+            if id_file.exists():
+                raise UsageError(
+                    f"{self._folder} has the files of a warehouse, but the database {self._postgres.address} has no "
+                    "catalogue of them. Check its address, or restore it from a backup."
+                )
+            self._create(draft)
+        settings = self._settings()
+        if draft.exists() and draft.read_text() == settings.get("lake"):
+            draft.replace(id_file)
+        if "lake" not in settings or settings["lake"] != _text_of(id_file):
+            raise self._mismatch()
+        return settings
+
+    def _create(self, draft: Path) -> None:
+        self._folder.mkdir(exist_ok=True)
+        draft.write_text(uuid4().hex)
+        with self._engine() as engine:
+            upkeep.set_options(engine)
+            with self._committed(engine) as connection:
+                migrations.create(connection)
+                connection.execute("INSERT INTO settings VALUES ('lake', ?)", [draft.read_text()])
+
+    def _mismatch(self) -> UsageError:
+        return UsageError(
+            f"The database {self._postgres.address} is the catalogue of other files than those in {self._folder}. "
+            "Each home needs a database of its own, and every machine must mount that same home."
+        )
+
+
+class _Uncommitted(Warehouse):
+    """One open transaction, which nobody else sees."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        yield self._connection
+
+    writing = reading
+
+
+@contextmanager
+def _transaction(engine: Connection) -> Iterator[Connection]:
+    """Closing without a commit discards it."""
+    with engine.cursor() as connection:
+        yield prepared(connection).execute("USE warehouse").begin()
+
+
+def _flush_to_disk(folder: Path) -> None:
+    """DuckDB does not, so after a power cut the catalogue could name files that are empty."""
+    syncfs = getattr(ctypes.CDLL(None, use_errno=True), "syncfs", None)
+    if syncfs is None:  # only Linux can flush one file system
+        os.sync()
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        if syncfs(descriptor):
+            raise Interruption(f"Cannot write to {folder}: {os.strerror(ctypes.get_errno())}. Nothing was stored.")
+    finally:
+        os.close(descriptor)
+
+
+def _text_of(path: Path) -> str | None:
+    return path.read_text().strip() if path.exists() else None
+
+
+def _gist(error: Exception) -> str:
+    """DuckLake quotes whole statements."""
+    text = " ".join(str(error).split())
+    return text if len(text) < 400 else f"{text[:150]} ... {text[-240:]}"
