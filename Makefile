@@ -41,8 +41,10 @@ test-slow: $(READY)
 	$(PYTEST) -m slow
 
 # Needs the system's PostgreSQL and Redis servers. It starts its own of each, and stops them.
+# The second line holds the readers and the SQL to the older DuckDB.
 test-team: $(TEAM_READY)
 	$(TEAM_BIN)/pytest tests/team
+	$(subst $(BIN),$(TEAM_BIN),$(PYTEST)) -m "not slow" tests/warehouse tests/pipelines/test_cases.py
 
 lint: $(READY) $(TEAM_READY)
 	$(BIN)/ruff check .
@@ -65,7 +67,7 @@ bench: $(RUNNABLE) .bench/peers/.installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 bench-team: $(TEAM_READY)
-	$(TEAM_BIN)/python -m benchmarks.team
+	$(TEAM_BIN)/python -m benchmarks.team $(ONLY)
 
 docs: $(READY)
 	$(BIN)/python docs/render_tables.py

@@ -1,6 +1,8 @@
 """Seeded inputs, written once."""
 
-from datetime import date
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
@@ -16,6 +18,8 @@ CHAIN_DAYS, TICK_DAYS = 1000, 252
 
 _EXCHANGE = calendar("XNYS")
 _DAYS = _EXCHANGE.between(date(2004, 10, 1), date(2025, 1, 31))
+FULL_CHAIN_DAYS = _DAYS[-4:]
+_MOMENT = "timezone('America/New_York', date + INTERVAL 570 MINUTE + to_microseconds(n * 23400000000 // {}))"
 # A smooth stand-in for an option's price: its intrinsic value, and a time value that fades with distance.
 _PRICE = "(greatest(side * (spot - strike), 0) + 0.4 * width * exp(-abs(spot - strike) / width) + 0.1)"
 _QUOTE = f"round({_PRICE} * 0.99, 2) AS bid, round({_PRICE} * 1.01, 2) + 0.01 AS ask"
@@ -55,35 +59,52 @@ def write_chain(path: Path, strikes: int) -> None:
 def write_ticks(folder: Path, per_contract: int) -> None:
     """A year of 100 calls a day, half expiring that day and half the next, with all else that SP500DCC reads."""
     days = _DAYS[-TICK_DAYS - 1 :]
-    frame = pd.DataFrame({"date": days, "spot": walk(len(days), 12, 5000, 0.008)})
-    frame["following"] = [_EXCHANGE.after(day) for day in days]
-    moment = "timezone('America/New_York', date + INTERVAL 570 MINUTE + to_microseconds(n * 23400000000 // {}))"
-    queries = {
-        "series": """
-            SELECT date, unnest(['SPX', 'SPTR', 'VIX', 'EFFR']) AS symbol, unnest([spot, 2 * spot, 15, 5]) AS close
-            FROM days
-        """,
-        "series_ticks": f"""
-            SELECT {moment.format(1560)} AS time, unnest(['SPX', 'SPTR']) AS symbol, unnest([spot, 2 * spot]) AS value
-            FROM days, range(1560) AS steps(n) ORDER BY 1, 2
-        """,
-        "option_ticks": f"""
-            SELECT {moment.format(per_contract)} AS time, 'SPXW' AS root, expiry, strike, 'C' AS "right", {_QUOTE}
-            FROM (SELECT *, round(spot / 10) * 10 - 200 + k * 10 AS strike, 1 AS side, 40 + n % 3 AS width
-                  FROM (SELECT date, spot, unnest([date, following]) AS expiry FROM days WHERE date = $day),
-                       range({per_contract}) AS steps(n), range(50) AS strikes(k))
-            ORDER BY time, expiry, strike
-        """,
-    }
-    folder.mkdir()
-    with duckdb.connect() as connection:
-        connection.execute("SET enable_progress_bar = false")
-        connection.register("days", frame)
-        for name in ("series", "series_ticks"):
-            connection.sql(queries[name]).write_parquet(str(folder / f"{name}.parquet"))
-        tables = (connection.sql(queries["option_ticks"], params={"day": day}).to_arrow_table() for day in days)
+    ticks = f"""
+        SELECT {_MOMENT.format(per_contract)} AS time, 'SPXW' AS root, expiry, strike, 'C' AS "right", {_QUOTE}
+        FROM (SELECT *, round(spot / 10) * 10 - 200 + k * 10 AS strike, 1 AS side, 40 + n % 3 AS width
+              FROM (SELECT date, spot, unnest(expiries[:2]) AS expiry FROM days WHERE date = $day),
+                   range({per_contract}) AS steps(n), range(50) AS strikes(k))
+        ORDER BY time, expiry, strike
+    """
+    with _stock_market(folder, days) as connection:
+        tables = (connection.sql(ticks, params={"day": day}).to_arrow_table() for day in days)
         first = next(tables)
         with parquet.ParquetWriter(folder / "option_ticks.parquet", first.schema) as writer:
             writer.write_table(first)
             for table in tables:
                 writer.write_table(table)
+
+
+def write_full_chain(folder: Path) -> None:
+    """A file a day of 10,000 contracts, each quoted every 15 seconds. Noise keeps it from compressing too well."""
+    with _stock_market(folder, FULL_CHAIN_DAYS) as connection:
+        for day in FULL_CHAIN_DAYS:
+            connection.sql(f"""
+                SELECT {_MOMENT.format(1560)} AS time, 'SPXW' AS root, expiry, strike,
+                       if(side = 1, 'C', 'P') AS "right", {_QUOTE}
+                FROM (SELECT * REPLACE (spot + hash(date, n, expiry, k, side) % 400 / 100 AS spot),
+                             round(spot / 5) * 5 - 625 + k * 5 AS strike, 40 * sqrt(expiry - date + 1) AS width
+                      FROM (SELECT date, spot, unnest(expiries) AS expiry FROM days WHERE date = '{day}'),
+                           range(1560) AS steps(n), range(250) AS strikes(k), (VALUES (1), (-1)) AS sides(side))
+                ORDER BY time, expiry, strike, side
+            """).write_parquet(str(folder / f"{day}.parquet"))
+
+
+@contextmanager
+def _stock_market(folder: Path, days: Sequence[date]) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Writes what SP500DCC reads besides options. The table `days` has each day's spot and next 20 expiries."""
+    frame = pd.DataFrame({"date": days, "spot": walk(len(days), 12, 5000, 0.008)})
+    frame["expiries"] = [list(_EXCHANGE.between(day, day + timedelta(days=40))[:20]) for day in days]
+    folder.mkdir()
+    with duckdb.connect() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.register("days", frame)
+        connection.sql("""
+            SELECT date, unnest(['SPX', 'SPTR', 'VIX', 'EFFR']) AS symbol, unnest([spot, 2 * spot, 15, 5]) AS close
+            FROM days
+        """).write_parquet(str(folder / "series.parquet"))
+        connection.sql(f"""
+            SELECT {_MOMENT.format(1560)} AS time, unnest(['SPX', 'SPTR']) AS symbol, unnest([spot, 2 * spot]) AS value
+            FROM days, range(1560) AS steps(n) ORDER BY 1, 2
+        """).write_parquet(str(folder / "series_ticks.parquet"))
+        yield connection

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import parse_qsl, urlsplit
 
 from methodologies.documents import parse_document
-from methodologies.errors import UsageError
+from methodologies.errors import DefinitionError, UsageError
 from warehouse.locks import Locks
 
 if TYPE_CHECKING:
@@ -66,7 +66,12 @@ def team_of(home: Path) -> Team | None:
     file = home / TEAM_FILE
     if not (file.exists() or file.is_symlink()):
         return None
-    keys = parse_document(str(file), file.read_bytes())
+    try:
+        keys = parse_document(str(file), file.read_bytes())
+    except DefinitionError:  # it may quote a password
+        raise UsageError(f"{file} must be YAML with two lines: `postgres: ADDRESS` and `redis: ADDRESS`.") from None
+    except OSError as error:
+        raise UsageError(f"Cannot read {file}: {error.strerror}.") from None
     if unknown := sorted(keys.keys() - _ADDRESSES.keys()):
         named = f" {unknown[0]}" * bool(re.fullmatch(r"[a-z_]+", unknown[0]))
         raise UsageError(f"{file} has an unknown key{named}. It takes `postgres` and `redis`.")

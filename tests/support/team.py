@@ -145,12 +145,17 @@ class Worker:
         self.process.wait()
 
 
+def answering(home):
+    app = checked_broker(home).app
+    with app.connection_for_write() as connection:
+        return len(app.control.ping(timeout=1, connection=connection))
+
+
 @contextmanager
 def workers(home, count):
-    control = checked_broker(home).app.control
     started = [Worker(home.path, home.path.parent / f"worker{number}.log") for number in range(count)]
     try:
-        eventually(lambda: len(control.ping(timeout=1, limit=count)) == count, 120)
+        eventually(lambda: answering(home) == count, 120)
         yield started
     finally:
         for worker in started:

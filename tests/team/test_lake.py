@@ -99,6 +99,15 @@ def test_a_writer_that_lost_its_lock_stores_nothing(servers, member):
     assert member.table("versions") == []
 
 
+def test_a_plan_that_another_run_overtook_is_not_stored(member):
+    index = member.hand_market().index()
+    updates = preview(index, date.fromisoformat(DAYS[1])).updates
+    member.ok("run", "HAND", "--direct")
+    with index.exclusively(), pytest.raises(Interruption, match="gave way"):
+        commit(index, updates["marks"], updates["levels"])
+    assert [row["version"] for row in member.table("versions")] == ["1"] * 3
+
+
 def test_of_two_transactions_only_the_first_commits_even_without_the_lock(servers, member, monkeypatch):
     monkeypatch.setattr(type(member.home.locks), "confirm", lambda *_: None)
 

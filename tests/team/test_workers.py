@@ -14,15 +14,16 @@ from tests.support.cases import simulated
 from tests.support.server import eventually, running
 from tests.support.team import down
 from tests.support.user import PROGRAM, User
-from tests.support.versa import BASKET, define, series
+from tests.support.versa import BASKET, day, define, series
 from warehouse.locks import Busy
 
+# Each case's indices, and their last day. The cases share symbols, so the inputs reach further than that.
 FAMILIES = {
-    "nasdaq_daily": ["NDXDCP15_CASE"],
-    "sp500_early_close_utc": ["SP500DCC_CASE"],
-    "cboe_good_friday": ["BXNTU_CASE"],
-    "bloomberg_actions": ["BTSICOGL_OWN"],
-    "versa": ["VT_ON_BASKET", "TREASURY_DYNAMIC"],
+    "nasdaq_daily": (["NDXDCP15_CASE"], "2024-05-01"),
+    "sp500_early_close_utc": (["SP500DCC_CASE"], "2024-12-11"),
+    "cboe_good_friday": (["BXNTU_CASE"], "2025-06-30"),
+    "bloomberg_actions": (["BTSICOGL_OWN"], "2025-05-05"),
+    "versa": (["BASKET_OF_TARGETS", "TREASURY_DYNAMIC"], "2021-03-31"),  # the basket holds two volatility targets
 }
 
 BACKFILL = """
@@ -88,14 +89,18 @@ def stack(servers, tmp_path_factory):
 
 
 def test_each_family_publishes_the_same_bytes(stack, other):
-    tickers = [ticker for each in FAMILIES.values() for ticker in each]
     for user in (stack.user, other):
         for name in FAMILIES:
-            simulated(name).install(user)
-    embedded, spread = other("run", *tickers, "--direct"), stack.user("run", *tickers)
+            simulated(name).define(user)
+        user.ok("load", *(simulated(name).folder / "inputs" for name in FAMILIES))
+    calls = [("run", *tickers, "--to", last) for tickers, last in FAMILIES.values()]
+    commands = [stack.command(*call) for call in calls]
+    for call, command in zip(calls, commands, strict=True):
+        other.ok(*call, "--direct")
+        said = command.communicate()[0]
+        assert command.returncode == 0, said
 
-    assert spread.code == embedded.code == 0, spread.text + embedded.text
-    assert all(len(other.published_rows(ticker)) > 20 for ticker in tickers)
+    assert all(len(other.published_rows(tickers[0])) > 20 for tickers, _ in FAMILIES.values())
     for path in other.home.published.iterdir():
         assert (stack.user.home.published / path.name).read_bytes() == path.read_bytes(), path.name
     days = {row["date"] for row in other.published_rows("SP500DCC_CASE")}
@@ -149,6 +154,7 @@ def test_without_the_broker_a_command_says_so_and_the_next_goes_on(stack, monkey
         patch.setenv("ROLLBOOK_REDIS_PASSWORD", "wrongsecret7")
         said = stack.user("run", "LATER")
     assert (said.code, "ROLLBOOK_REDIS_PASSWORD" in said.err, "secret7" in said.text) == (1, True, False)
+    eventually(lambda: team.answering(stack.user.home) == 2)
     stack.user.ok("run", "LATER")
     stack.check_written_once("LATER")
 
@@ -169,7 +175,7 @@ def test_the_daemon_spreads_the_inbox_repeats_a_killed_run_and_shows_no_password
                 "repositoryName": "__repository__",
                 "jobName": f"calculate_{ticker}",
             }
-            tags = [{"key": "dagster/partition", "value": user.published_rows("LATER")[-1]["date"]}]
+            tags = [{"key": "dagster/partition", "value": day(2)}]
             params = {"selector": selector, "executionMetadata": {"tags": tags}}
             return server.graphql(BACKFILL, params=params)["launchRun"]["run"]["id"]
 

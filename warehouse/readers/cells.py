@@ -103,8 +103,12 @@ def _parquet_cells(scratch: Connection, file: Path, layouts: Sequence[Layout]) -
             for position, kind in enumerate(source.types)
         )
         typed = {at: _TYPES[str(kind)] for at, kind in enumerate(source.types) if str(kind) in _TYPES}
+        # The cast is for DuckDB 1.5.5, whose macros take a bare #1 for a named argument.
         values = (
-            f"nullif(#{at + 1}, 'nan') AS n{at}" if typed[at] is Type.NUMBER else f"#{at + 1} AS n{at}" for at in typed
+            f"nullif(CAST(#{at + 1} AS {source.types[at]}), 'nan') AS n{at}"
+            if typed[at] is Type.NUMBER
+            else f"#{at + 1} AS n{at}"
+            for at in typed
         )
         source.project(", ".join([*as_text, *values])).create_view("cells")
         rows, sample = len(source), scratch.execute(f"SELECT COLUMNS('^c') FROM cells LIMIT {SAMPLE_ROWS}").fetchall()

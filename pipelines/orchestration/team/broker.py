@@ -33,6 +33,7 @@ class Broker:
             "broker_transport_options": {"max_retries": 1, "interval_start": 0, "socket_keepalive": True, **timeouts},
             "broker_use_ssl": self.address.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
             "broker_connection_max_retries": None,
+            "worker_cancel_long_running_tasks_on_connection_loss": False,  # a run under way needs no broker
             "control_exchange": self.queue,  # only this home's workers answer
             "task_ignore_result": True,  # Postgres has what becomes of a run
             "worker_disable_prefetch": True,  # a run is then in the queue or under way, and nowhere between
@@ -50,8 +51,9 @@ class Broker:
         self.has_waiting_runs()
 
     def check_workers(self) -> None:
+        """It asks several times, because a worker that is still connecting never hears the question."""
         with self.errors(), self.app.connection_for_write() as connection:
-            if not self.app.control.ping(timeout=_SECONDS_TO_ANSWER, limit=1, connection=connection):
+            if not any(self.app.control.ping(timeout=each, limit=1, connection=connection) for each in (1, 2, 3, 4)):
                 raise Interruption(
                     f"No worker answers at {self.address}. Start one with `rollbook worker`, or use --direct."
                 )

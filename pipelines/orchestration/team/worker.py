@@ -4,10 +4,12 @@ import itertools
 import os
 import sys
 import time
+import warnings
 from typing import Any
 
 import dagster as dg
 from celery import Task
+from celery.exceptions import CPendingDeprecationWarning
 from dagster_celery.tasks import create_execute_job_task
 
 import pipelines.orchestration.launch
@@ -58,6 +60,7 @@ def _claimed(run_id: str) -> dg.DagsterRun | None:
 def work(broker: Broker, places: str) -> None:
     """It opens no database itself: a forked process could not use the connection."""
     shipped_catalog()
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)  # of a default that `Broker` does not rely on
     create_execute_job_task(broker.app, base=ClaimedRun)  # type: ignore[arg-type]
     options = ["--queues", broker.queue, "--concurrency", places, "--hostname", f"rollbook-{os.getpid()}@%h"]
     broker.app.worker_main(

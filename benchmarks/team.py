@@ -1,0 +1,92 @@
+"""Throughput of a team's home on this machine's own Postgres and Redis, through the command line."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import rollbook
+from benchmarks import markets
+from benchmarks.ours import DAILY_CALL, TARGET
+from benchmarks.timing import timed
+from pipelines.home import Home
+from tests.support import team
+from tests.support.user import PROGRAM
+
+FOLDER = Path(".bench")
+INDICES, TICK_INDICES = 12, 4
+# No workers means an embedded home.
+SETUPS = {"Embedded": 0, "1 worker": 1, "2 workers": 2}
+
+Figures = Iterator[tuple[str, str]]
+
+
+@contextmanager
+def _home(servers: team.Servers, workers: int, definition: dict[str, Any], count: int) -> Iterator[rollbook.Home]:
+    with ExitStack() as stack:
+        path = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=FOLDER))).resolve() / "home"
+        if workers:
+            servers.adopt(path)
+            stack.enter_context(team.workers(Home(path), workers))
+        home = rollbook.Home(path)
+        for number in range(count):
+            home.define(definition | {"ticker": f"T{number}"})
+        yield home
+
+
+def _seconds(home: rollbook.Home, *arguments: object) -> float:
+    command = [PROGRAM, "--home", str(home.path), *map(str, arguments)]
+    return timed(lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
+
+
+def _run(home: rollbook.Home, count: int, to: object) -> str:
+    seconds = _seconds(home, "run", *(f"T{number}" for number in range(count)), "--to", to)
+    return f"{seconds:.0f} s, {count * 3600 / seconds:,.0f} an hour"
+
+
+def _stored_bytes(home: rollbook.Home) -> int:
+    return sum(path.stat().st_size for path in [*home.path.glob("*.duckdb"), *home.path.glob("lake/**/*.parquet")])
+
+
+def daily(servers: team.Servers, workers: int) -> Figures:
+    markets.write_prices(prices := FOLDER / "prices.parquet")
+    with _home(servers, workers, TARGET | {"base_date": "2024-01-31"}, INDICES) as home:
+        home.load(pd.read_parquet(prices)[["A"]])
+        yield f"{INDICES} volatility targets, a year each", _run(home, INDICES, "2025-01-30")
+        yield f"{INDICES} volatility targets, a new day", _run(home, INDICES, "2025-01-31")
+
+
+def ticks(servers: team.Servers, workers: int) -> Figures:
+    if not (chain := FOLDER / "full_chain").exists():
+        markets.write_full_chain(draft := Path(tempfile.mkdtemp(dir=FOLDER)) / "chain")
+        draft.rename(chain)
+    *earlier, last = markets.FULL_CHAIN_DAYS
+    with _home(servers, workers, DAILY_CALL | {"base_date": str(earlier[1])}, TICK_INDICES) as home:
+        home.load(*chain.glob("series*"), *(chain / f"{day}.parquet" for day in earlier))
+        home.run(*(f"T{number}" for number in range(TICK_INDICES)), to=earlier[-1])
+        seconds = _seconds(home, "load", chain / f"{last}.parquet")
+        size = _stored_bytes(home) / len(markets.FULL_CHAIN_DAYS)
+        yield "`load` of a day's full chain", f"{seconds:.0f} s, {size / 1e6:.0f} MB stored"
+        yield f"{TICK_INDICES} copies of SP500DCC on it, a new day", _run(home, TICK_INDICES, last)
+
+
+def main(names: list[str]) -> None:
+    groups = {each.__name__: each for each in (daily, ticks)}
+    if unknown := set(names) - groups.keys():
+        sys.exit(f"No group is called {unknown.pop()}. Choose from: {', '.join(groups)}.")
+    FOLDER.mkdir(exist_ok=True)
+    print(f"| Work | {' | '.join(SETUPS)} |\n|---|{'---|' * len(SETUPS)}")
+    with team.servers() as servers:
+        for name in names or groups:
+            columns = [dict(groups[name](servers, workers)) for workers in SETUPS.values()]
+            for work in columns[0]:
+                print(f"| {work} | {' | '.join(column[work] for column in columns)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
