@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
 
-from methodologies.errors import DataError
+from methodologies.errors import DataError, Interruption
 from methodologies.family import calculate
 from methodologies.formatting import plain
 from methodologies.inputs import Stop
@@ -68,6 +68,8 @@ def _recalculate(home: Home, publication: Version) -> tuple[int, list[str]]:
     try:
         for version in chain:
             fresh |= _levels(home, version)
+    except Interruption:
+        raise
     except DataError as error:
         return len(stored), [f"the stored inputs do not give its levels: {error}"]
     differing = sorted(day for day in stored.keys() | fresh.keys() if stored.get(day) != fresh.get(day))

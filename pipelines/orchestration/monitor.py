@@ -25,6 +25,8 @@ SECONDS_A_TICK = 20
 _RUNS_LOOKED_AT = 100
 # In the cursor, beside the tickers.
 _HOME = "home"
+# These can end with no change to the home, as when its database comes back.
+_PASSING = ("running", "failed")
 
 
 def monitor(home: Home) -> dg.SensorDefinition:
@@ -53,7 +55,7 @@ def monitor(home: Home) -> dg.SensorDefinition:
                 break
 
         is_told = _tell_webhook(context, home, found, unchecked=indices.keys() - {each.ticker for each in found})
-        for name, is_settled in [(_HOME, True), *((each.ticker, each.state != "running") for each in found)]:
+        for name, is_settled in [(_HOME, True), *((each.ticker, each.state not in _PASSING) for each in found)]:
             del seen[name]
             seen[name] = situations[name] if is_told and is_settled else ""
         # A copy of a team's warehouse takes too long to follow each change.
@@ -104,4 +106,6 @@ def _situations(instance: dg.DagsterInstance, home: Home, indices: dict[str, Ind
 
 def _is_news(instance: dg.DagsterInstance, event: dg.AssetCheckEvaluation) -> bool:
     last = instance.get_latest_asset_check_evaluation_record(event.asset_check_key)
-    return not (last and last.evaluation and last.evaluation.description == event.description)
+    # A run that has not got as far as the check leaves only its plan.
+    shown = last and last.event and last.event.get_dagster_event().event_specific_data
+    return not (isinstance(shown, dg.AssetCheckEvaluation) and shown.description == event.description)

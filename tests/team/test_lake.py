@@ -14,7 +14,7 @@ from pipelines.home import Home
 from pipelines.stages import files
 from pipelines.stages.advance import preview
 from pipelines.stages.updates import commit
-from tests.support.hand_market import DAYS, PUBLISHED, SERIES_HEADER
+from tests.support.hand_market import DAYS, PUBLISHED, QUOTES, SERIES_HEADER
 from tests.support.team import PASSWORDS, down
 from tests.support.user import PROGRAM, REPOSITORY
 from warehouse.team import upkeep
@@ -156,6 +156,19 @@ def test_small_files_are_merged_and_old_ones_removed_with_no_row_changed(member,
             )
     assert sorted(member.sql("SELECT symbol FROM coverage")) == sorted((repr(value),) for value in values)
     assert len(list((member.home.path / "lake/main/coverage").iterdir())) == 4
+
+
+def test_a_run_opens_no_file_of_other_days_and_verify_takes_no_lost_one_for_a_difference(member):
+    member.load(QUOTES.replace("2024-", "2023-"))
+    folder = member.home.path / "lake/main/raw_option_quotes"
+    (old,) = folder.iterdir()
+    old.unlink()
+    member.hand_market().ok("run", "HAND", "--direct")
+    (used,) = folder.iterdir()
+    used.unlink()
+    said = member("verify")
+    assert (member.published(), said.code) == (PUBLISHED, 1)
+    assert said.err.startswith("Cannot use the warehouse at ")
 
 
 def test_without_postgres_a_command_says_so_and_the_inbox_keeps_its_file(servers, member, monkeypatch):

@@ -4,6 +4,7 @@ import dagster as dg
 
 from pipelines.orchestration import monitor
 from pipelines.orchestration.instance import open_instance
+from tests.support.hand_market import SERIES, without
 from tests.support.versa import BASKET, define, series
 
 
@@ -22,3 +23,11 @@ def test_indices_that_a_tick_has_no_time_for_come_first_at_the_next(user, monkey
             assert len(result.asset_events) <= 1
             checked += [event.asset_key.path[0] for event in result.asset_events]
     assert sorted(checked) == tickers
+
+
+def test_a_check_that_a_failed_run_only_planned_is_filled_in(user):
+    user.hand_market(series=without(SERIES, "03-07,XNDX"))
+    assert user("run", "HAND").code == 1
+    with open_instance(user.home) as instance:
+        events = monitor.monitor(user.home)(dg.build_sensor_context(instance=instance)).asset_events
+    assert [(event.asset_key.path[0], event.metadata["state"].value) for event in events] == [("HAND", "stopped")]
