@@ -68,8 +68,10 @@ def team_of(home: Path) -> Team | None:
         return None
     try:
         keys = parse_document(str(file), file.read_bytes())
-    except DefinitionError:  # it may quote a password
-        raise UsageError(f"{file} must be YAML with two lines: `postgres: ADDRESS` and `redis: ADDRESS`.") from None
+    except DefinitionError as error:
+        # The parser's own words may quote a password.
+        fault = re.sub(r"(not valid YAML|must hold).*", "not valid.", str(error), flags=re.DOTALL)
+        raise UsageError(f"{fault} It takes two lines: `postgres: ADDRESS` and `redis: ADDRESS`.") from None
     except OSError as error:
         raise UsageError(f"Cannot read {file}: {error.strerror}.") from None
     if unknown := sorted(keys.keys() - _ADDRESSES.keys()):

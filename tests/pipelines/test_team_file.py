@@ -19,12 +19,13 @@ POSTGRES, REDIS = "postgres: postgresql://me@127.0.0.1:1/db\n", "redis: redis://
         ("postgres: postgresql://me@127.0.0.1:1\n" + REDIS, "`postgres` must be an address like"),
         (POSTGRES, "`redis` must be an address like"),
         (POSTGRES + REDIS + "password: secret\n", "unknown key password"),
-        (POSTGRES + REDIS + "password: !secret\n", "must be YAML with two lines"),
-        ("", "must be YAML with two lines"),
+        (POSTGRES + REDIS + "password: !secret\n", "line 3: not valid"),
+        ("", "It takes two lines"),
+        ("# \xe9\n" + POSTGRES + REDIS, "not UTF-8"),
     ],
 )
 def test_a_wrong_file_is_refused_and_no_password_is_repeated(user, text, cause):
-    (user.home.path / "team.yaml").write_text(text)
+    (user.home.path / "team.yaml").write_text(text, "cp1252")
     said = user("status")
     assert (said.code, cause in said.err, "secret" in said.text) == (2, True, False), said.text
 
