@@ -14,6 +14,7 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
 
 from warehouse.contracts import validated
+from warehouse.placeholders import refuse_placeholders
 from warehouse.tables.model import Row, Table, arrow_of, arrow_rows
 
 __all__ = [
@@ -119,7 +120,8 @@ def append(connection: Connection, table: Table, rows: Sequence[Row]) -> None:
 
 
 def insert(connection: Connection, name: str, frame: pd.DataFrame) -> None:
-    connection.register("incoming", arrow_of(frame))
+    connection.register("incoming", rows := arrow_of(frame))
+    refuse_placeholders(connection, "incoming", [field.name for field in rows.schema if field.type == pa.string()])
     connection.execute(f"INSERT INTO {name} BY NAME SELECT * FROM incoming")
     connection.unregister("incoming")
 

@@ -17,6 +17,7 @@ from warehouse.corrections import Corrections, corrections, later_correction
 from warehouse.database import Connection, Warehouse, append, query, release
 from warehouse.inventory import is_simulated, newest_load
 from warehouse.ledger import read_ledger
+from warehouse.placeholders import HasPlaceholder
 from warehouse.readers.files import Refusal, sha256
 from warehouse.readers.frames import write_frame
 from warehouse.readers.headers import NoTable
@@ -129,6 +130,8 @@ class Loader:
                     changes = corrections(connection, staged.tables)
                     place = f"{path.resolve()}{f'/{source.member}' * bool(source.member)}" if path else FRAME
                     stored_as = _store(connection, place, source.digest, reading, staged) if is_stored else None
+        except HasPlaceholder as error:
+            raise Refusal(str(error)) from None
         except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
             raise Refusal(f"it cannot be read: {error}") from None
         except OSError as error:

@@ -54,7 +54,10 @@ class Postgres:
 
     def new_database(self):
         name = f"home{next(self._numbers)}"
-        self.execute(f"CREATE DATABASE {name} OWNER rollbook")
+        # Unlike DuckDB in its order of text, its dates and its zone, as most real ones are.
+        self.execute(f"CREATE DATABASE {name} OWNER rollbook TEMPLATE template0 LOCALE_PROVIDER icu ICU_LOCALE 'en'")
+        self.execute(f"ALTER DATABASE {name} SET datestyle = 'SQL, DMY'")
+        self.execute(f"ALTER DATABASE {name} SET timezone = 'Asia/Tokyo'")
         return f"postgresql://rollbook@127.0.0.1:{self.port}/{name}"
 
     def execute(self, sql, *parameters, database="postgres"):

@@ -158,6 +158,36 @@ def test_small_files_are_merged_and_old_ones_removed_with_no_row_changed(member,
     assert len(list((member.home.path / "lake/main/coverage").iterdir())) == 4
 
 
+def test_the_catalogue_rules_out_no_file_that_holds_a_text(member):
+    symbols = ["B", "BA", "B_1", "BZ"]  # the least and the greatest are others in Postgres's order
+    member.load(SERIES_HEADER + "".join(f"2024-03-07,{symbol},1\n" for symbol in symbols))
+    reasons = ["it's", "a\\b\\", "$$ {x} %s", "é" * 300, '"q",(a)', "NULL"]
+    for value, reason in enumerate(reasons, 2):
+        member.ok("override", "price", "B", "2024-03-07", value, "--by", "desk", "--reason", reason)
+    with member.home.warehouse.reading() as connection:
+        for sql, texts in [("series WHERE symbol", symbols), ("judgements WHERE reason", reasons)]:
+            found = [connection.execute(f"SELECT count(*) FROM {sql} = ?", [text]).fetchone() for text in texts]
+            assert found == [(1,)] * len(texts)
+    assert member.ok("sql", "SELECT value FROM judgements WHERE reason = 'it''s'").out == "value\n2.0\n"
+
+
+def test_text_that_ducklake_would_fill_in_is_refused(servers, member, other, monkeypatch):
+    monkeypatch.setenv("ROLLBOOK_INBOX_QUIET", "0")
+    for name, symbol in [("{DATA_PATH}.csv", "A"), ("plain.csv", "B")]:
+        (member.home.inbox / name).write_text(f"{SERIES_HEADER}2024-03-07,{symbol},1\n")
+    assert "DuckLake reserves {DATA_PATH}" in member("inbox", "--direct").err
+    override = ("override", "price", "B", "2024-03-07", 2, "--by", "desk", "--reason", "seen by {AUTHOR}")
+    assert "cannot store 'seen by {AUTHOR}'" in member(*override).err
+    assert member.sql("SELECT symbol, close FROM series") == [("B", 1)]
+    assert len(list(member.home.refused.rglob("{DATA_PATH}.csv"))) == 1
+
+    other.load(SERIES_HEADER + "2024-03-07,B,1\n")
+    other.ok(*override)
+    servers.adopt(other.home.path)
+    assert "DuckLake reserves {AUTHOR}" in other("move-to-team").err
+    assert (other.home.path / "warehouse.duckdb").exists()
+
+
 def test_a_run_opens_no_file_of_other_days_and_verify_takes_no_lost_one_for_a_difference(member):
     member.load(QUOTES.replace("2024-", "2023-"))
     folder = member.home.path / "lake/main/raw_option_quotes"

@@ -19,6 +19,9 @@ def lake_engine(postgres: Postgres, folder: Path, *, read_only: bool = False) ->
         engine.execute(f"LOAD {literal(_extension(name))}")
     # A commit then fails if another came first, even if the lock that should prevent that was lost.
     engine.execute("SET GLOBAL ducklake_max_retry_count = 0")
+    # After a file with a long text that is not ASCII, DuckLake 1.0 has a wrong range for the column, and a filter
+    # that trusted it would miss rows. Each file's own range is right, and is still used.
+    engine.execute("SET disabled_optimizers = 'statistics_propagation'")
     options = [
         f"METADATA_SCHEMA '{SCHEMA}'",
         f"DATA_PATH {literal(f'{folder}/')}",

@@ -15,6 +15,7 @@ from methodologies.errors import DataError, Interruption, UsageError
 from warehouse import migrations
 from warehouse.database import Connection, StoredWarehouse, Warehouse, literal, prepared, query, seal
 from warehouse.embedded import CREATE, READ, attached
+from warehouse.placeholders import mark_as_lake
 from warehouse.team import transfer, upkeep
 from warehouse.team.engine import SCHEMA, lake_engine
 from warehouse.team.postgres import Postgres, PostgresLocks
@@ -69,6 +70,7 @@ class Lake(StoredWarehouse):
             with self.writing() as connection:
                 # A move that was cut short may have got this far.
                 if transfer.is_empty(connection, "warehouse"):
+                    transfer.check_text(connection, "source")
                     transfer.copy_rows(connection, "source", "warehouse")
                 if differing := transfer.differing_tables(connection, "source", "warehouse"):
                     raise DataError(
@@ -187,7 +189,7 @@ class _Uncommitted(Warehouse):
 def _transaction(engine: Connection) -> Iterator[Connection]:
     """Closing without a commit discards it."""
     with engine.cursor() as connection:
-        yield prepared(connection).execute("USE warehouse").begin()
+        yield mark_as_lake(prepared(connection)).execute("USE warehouse").begin()
 
 
 def _flush_to_disk(folder: Path) -> None:

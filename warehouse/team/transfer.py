@@ -4,14 +4,21 @@ from pathlib import Path
 
 from warehouse.database import Connection
 from warehouse.embedded import journal_of
+from warehouse.placeholders import refuse_placeholders
 from warehouse.schema import STORED_TABLES
 from warehouse.tables.ledger import SETTINGS
-from warehouse.tables.model import Table, quoted
+from warehouse.tables.model import Table, Type, quoted
 
 
 def copy_rows(connection: Connection, source: str, target: str) -> None:
     for table in STORED_TABLES:
         connection.execute(f"INSERT INTO {target}.main.{table.name} BY NAME {_rows(source, table)}")
+
+
+def check_text(connection: Connection, database: str) -> None:
+    for table in STORED_TABLES:
+        free = [column.name for column in table.columns if column.type is Type.TEXT and not column.rules]
+        refuse_placeholders(connection, f"{database}.main.{table.name}", free)
 
 
 def is_empty(connection: Connection, database: str) -> bool:
