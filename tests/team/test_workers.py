@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import subprocess
 from contextlib import contextmanager
 
@@ -122,6 +123,20 @@ def test_two_indices_run_at_once_and_a_killed_workers_is_done_by_the_other(stack
     victim.start()
     assert (command.returncode, "ONE: its run was cut off" in said, "TWO: its run" in said) == (0, True, False), said
     stack.check_written_once("ONE", "TWO")
+
+
+def test_ctrl_c_stops_a_worker_after_its_run(stack):
+    stack.add("LAST")
+    with stack.command("run", "LAST") as command:
+        with stack.writes_held() as worker_of:
+            worker = worker_of("LAST")
+            os.killpg(worker.process.pid, signal.SIGINT)
+            eventually(lambda: "Warm shutdown" in worker.log.read_text())
+        said = command.communicate()[0]
+    code = worker.process.wait()
+    worker.start()
+    assert (code, command.returncode, len(stack.runs("calculate_LAST"))) == (0, 0, 1), said
+    stack.check_written_once("LAST")
 
 
 def test_two_runs_of_one_index_converge_over_a_restart_of_postgres(stack):

@@ -86,6 +86,8 @@ class _Batch:
         for run in self._runs():
             if run.status == dg.DagsterRunStatus.STARTING:
                 self._instance.report_run_canceled(run)
+            elif not run.is_finished:
+                _log.warning("%s: its run has begun, and goes on without this command.", self._tickers[run.run_id])
 
     def _runs(self) -> Sequence[dg.DagsterRun]:
         return self._instance.get_runs(dg.RunsFilter(run_ids=list(self._tickers))) if self._tickers else []

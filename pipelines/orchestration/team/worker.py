@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import signal
 import sys
 import time
 import warnings
@@ -29,6 +30,8 @@ _SECONDS_BEFORE_A_RETRY = 2
 
 class ClaimedRun(Task):  # type: ignore[misc]
     def __call__(self, execute_job_args_packed: dict[str, Any]) -> Any:
+        # A terminal sends Ctrl-C to this process too, but it is meant for the worker, which lets the run finish.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
         run_id = run_id_of(execute_job_args_packed)
         try:
             run = _claimed(run_id)
