@@ -116,13 +116,13 @@ def query_arrow(connection: Connection, sql: str, parameters: Parameters = ()) -
 
 
 def append(connection: Connection, table: Table, rows: Sequence[Row]) -> None:
-    insert(connection, table.name, validated(table, table.frame(rows)))
+    insert(connection, table, validated(table, table.frame(rows)))
 
 
-def insert(connection: Connection, name: str, frame: pd.DataFrame) -> None:
-    connection.register("incoming", rows := arrow_of(frame))
-    refuse_placeholders(connection, "incoming", [field.name for field in rows.schema if field.type == pa.string()])
-    connection.execute(f"INSERT INTO {name} BY NAME SELECT * FROM incoming")
+def insert(connection: Connection, table: Table, frame: pd.DataFrame) -> None:
+    connection.register("incoming", arrow_of(frame))
+    refuse_placeholders(connection, table, "incoming")
+    connection.execute(f"INSERT INTO {table.name} BY NAME SELECT * FROM incoming")
     connection.unregister("incoming")
 
 

@@ -4,12 +4,10 @@ DuckLake 1.0 fills in words such as {DATA_PATH} in its statements, even within t
 that it quotes there. The commit then fails, or later queries pass over the file.
 """
 
-from collections.abc import Sequence
-
 from duckdb import DuckDBPyConnection as Connection
 
 from methodologies.errors import DataError
-from warehouse.tables.model import quoted
+from warehouse.tables.model import Table, Type, quoted
 
 _PLACEHOLDER = r"\{(AUTHOR|COMMIT_[A-Z_]+|DATA_PATH|METADATA_[A-Z_]+|NEXT_[A-Z]+_ID|SCHEMA_VERSION|SNAPSHOT_ID)\}"
 
@@ -22,8 +20,10 @@ def mark_as_lake(connection: Connection) -> Connection:
     return connection.execute("SET VARIABLE is_lake = true")
 
 
-def refuse_placeholders(connection: Connection, rows: str, columns: Sequence[str]) -> None:
-    """`rows` is a table's name. Any other warehouse takes all text."""
+def refuse_placeholders(connection: Connection, table: Table, rows: str) -> None:
+    """`rows` names what is about to go into the table. Any other warehouse takes all text."""
+    # No column's rule admits braces.
+    columns = [column.name for column in table.columns if column.type is Type.TEXT and not column.rules]
     if not columns or connection.execute("SELECT getvariable('is_lake')").fetchone() != (True,):
         return
     sql = f"""

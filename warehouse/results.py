@@ -156,5 +156,5 @@ def write(connection: Connection, version: Version, frames: Mapping[ResultTable,
         if frame.empty:
             continue
         stamped = validated(table, frame).assign(ticker=version.ticker, version=version.version)
-        insert(connection, table.stored.name, stamped)
+        insert(connection, table.stored, stamped)
     append(connection, VERSIONS, [{**asdict(version), "created_at": datetime.now(UTC), "release": release()}])

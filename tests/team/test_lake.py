@@ -159,7 +159,7 @@ def test_small_files_are_merged_and_old_ones_removed_with_no_row_changed(member,
 
 
 def test_the_catalogue_rules_out_no_file_that_holds_a_text(member):
-    symbols = ["B", "BA", "B_1", "BZ"]  # the least and the greatest are others in Postgres's order
+    symbols = ["B", "BA", "B_1", "BZ"]  # the greatest is B_1 for DuckDB, and BZ for Postgres
     member.load(SERIES_HEADER + "".join(f"2024-03-07,{symbol},1\n" for symbol in symbols))
     reasons = ["it's", "a\\b\\", "$$ {x} %s", "é" * 300, '"q",(a)', "NULL"]
     for value, reason in enumerate(reasons, 2):

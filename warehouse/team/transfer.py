@@ -7,7 +7,7 @@ from warehouse.embedded import journal_of
 from warehouse.placeholders import refuse_placeholders
 from warehouse.schema import STORED_TABLES
 from warehouse.tables.ledger import SETTINGS
-from warehouse.tables.model import Table, Type, quoted
+from warehouse.tables.model import Table, quoted
 
 
 def copy_rows(connection: Connection, source: str, target: str) -> None:
@@ -17,8 +17,7 @@ def copy_rows(connection: Connection, source: str, target: str) -> None:
 
 def check_text(connection: Connection, database: str) -> None:
     for table in STORED_TABLES:
-        free = [column.name for column in table.columns if column.type is Type.TEXT and not column.rules]
-        refuse_placeholders(connection, f"{database}.main.{table.name}", free)
+        refuse_placeholders(connection, table, f"{database}.main.{table.name}")
 
 
 def is_empty(connection: Connection, database: str) -> bool:
