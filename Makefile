@@ -70,7 +70,7 @@ bench-team: $(TEAM_READY)
 	$(TEAM_BIN)/python -m benchmarks.team $(ONLY)
 
 docs: $(READY)
-	$(BIN)/python docs/render_tables.py
+	$(BIN)/python docs/generate/tables.py
 
 # Needs uv. Keeps the present pins where they still fit; add UPGRADE=--upgrade to move them.
 PIN = uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \

@@ -1,1 +1,1 @@
-"""`make bench`. docs/performance.md describes the workloads."""
+"""`make bench`. docs/reference/performance.md describes the workloads."""

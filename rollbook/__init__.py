@@ -1,4 +1,4 @@
-"""rollbook's Python API. These names are the public ones; docs/python.md describes them."""
+"""rollbook's Python API. These names are the public ones; docs/guides/python.md describes them."""
 
 from methodologies.errors import DataError, DefinitionError, RollbookError, UsageError
 from rollbook._home import Home

@@ -4,14 +4,14 @@ import shlex
 import pytest
 
 import rollbook
-from docs import render_tables
+from docs.generate import tables as render_tables
 from methodologies.catalog import build_catalog
 from methodologies.families import FAMILIES
 from pipelines.home import shipped_catalog
 from tests.support.user import REPOSITORY
 from warehouse.readers.layouts import Layout, shipped_layouts
 
-PAGES = [REPOSITORY / "README.md", *(REPOSITORY / "docs").glob("*.md")]
+PAGES = [REPOSITORY / "README.md", *(REPOSITORY / "docs").rglob("*.md")]
 
 
 def test_the_table_reference_is_current():
@@ -25,13 +25,13 @@ def test_every_definition_key_is_documented():
 
 
 def test_every_layout_and_mapping_key_is_documented():
-    text = (REPOSITORY / "docs/layouts.md").read_text()
+    text = (REPOSITORY / "docs/reference/layouts.md").read_text()
     names = [*Layout.model_fields, *(layout.name for layout in shipped_layouts())]
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_the_walk_through_works(user, monkeypatch):
-    text, days = (REPOSITORY / "docs/walk-through.md").read_text(), ("01", "04", "05", "06")
+    text, days = (REPOSITORY / "docs/getting-started/walk-through.md").read_text(), ("01", "04", "05", "06")
     user.define(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
     assert "GLD (close, high, low)  series  2024-03-01" in user("needs", "MY_GOLD").out
     header = "Price,Adj Close,Close,High,Low\nTicker,GLD,GLD,GLD,GLD\nDate,,,,\n"
@@ -44,7 +44,7 @@ def test_the_walk_through_works(user, monkeypatch):
 
 
 def test_the_python_examples_run_and_the_api_is_documented(tmp_path, monkeypatch):
-    text = (REPOSITORY / "docs/python.md").read_text()
+    text = (REPOSITORY / "docs/guides/python.md").read_text()
     monkeypatch.chdir(tmp_path)
     names = {}
     exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), names)

@@ -8,7 +8,7 @@ from warehouse.tables.raw import RAW_TABLES
 from warehouse.tables.results import RESULT_TABLES
 from warehouse.tables.rules import FINITE, IS_SYMBOL, IS_TICKER, PLAUSIBLE_DATE
 
-PAGE = Path(__file__).with_name("tables.md")
+PAGE = Path(__file__).parents[1] / "reference" / "tables.md"
 COMMON_RULES = (FINITE, PLAUSIBLE_DATE, IS_SYMBOL, IS_TICKER)
 SECTIONS = {
     "Published files": (PUBLISHED_TABLES, "In the home's `published/`. `level` is the only rounded number."),

@@ -1,4 +1,4 @@
-"""Returns and risk figures of daily levels. docs/reports.md defines them."""
+"""Returns and risk figures of daily levels. docs/guides/reports.md defines them."""
 
 from collections.abc import Sequence
 from datetime import date

@@ -39,7 +39,7 @@ def merge_at_each_write(monkeypatch):
 def test_the_docs_notebook_blocks_nobody_and_keeps_its_snapshot(servers, member, monkeypatch):
     monkeypatch.setenv("ROLLBOOK_LOCK_TIMEOUT", "0")
     member.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[1])
-    page, address = (REPOSITORY / "docs/deployment.md").read_text(), member.home.team.postgres_address
+    page, address = (REPOSITORY / "docs/guides/deployment.md").read_text(), member.home.team.postgres_address
     servers.postgres.execute("CREATE ROLE analyst LOGIN PASSWORD %s", PASSWORDS["PGPASSWORD"])
     servers.postgres.execute(re.search(r"```sql\n(.*?)```", page, re.DOTALL)[1], database=address.rpartition("/")[2])
     recipe = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]

@@ -35,7 +35,7 @@ def _pattern(text: str) -> str:
 
 
 class Layout(Keys):
-    """docs/layouts.md describes the keys."""
+    """docs/reference/layouts.md describes the keys."""
 
     name: str = ""
     title: str = ""

@@ -1,4 +1,4 @@
-# Each entry has the keys of a user's mapping file (docs/layouts.md). Columns that it leaves open are found by
+# Each entry has the keys of a user's mapping file (docs/reference/layouts.md). Columns that it leaves open are found by
 # their usual names. No entry states a date order: a file saved again may have another.
 
 # Daily series
