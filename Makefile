@@ -43,8 +43,8 @@ test-slow: $(READY)
 # Needs the system's PostgreSQL and Redis servers. It starts its own of each, and stops them.
 # The second line holds the readers and the SQL to the older DuckDB.
 test-team: $(TEAM_READY)
-	$(TEAM_BIN)/pytest tests/team
-	$(subst $(BIN),$(TEAM_BIN),$(PYTEST)) -m "not slow" tests/warehouse tests/pipelines/test_cases.py
+	$(TEAM_BIN)/pytest tests/warehouse/storage/team tests/pipelines/orchestration/team
+	$(subst $(BIN),$(TEAM_BIN),$(PYTEST)) -m "not slow" tests/warehouse tests/pipelines/stages/test_cases.py
 
 lint: $(READY) $(TEAM_READY)
 	$(BIN)/ruff check .

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from pyarrow import parquet
 
-from methodologies.calendars import calendar
-from methodologies.expiries import next_expiry
+from methodologies.calendars.business_days import calendar
+from methodologies.calendars.expiries import next_expiry
 
 ASSETS = ["A", "B", "C", "D", "E"]
 CHAIN_DAYS, TICK_DAYS = 1000, 252

@@ -105,9 +105,9 @@ def indices(folder: Path, count: str) -> float:
 
 def backfill(folder: Path, years: str) -> float:
     """Seconds for each asset-day, calculating and publishing included."""
-    from pipelines.home import Home
-    from pipelines.index import Index
-    from pipelines.orchestration.launch import materialise
+    from pipelines.home.folder import Home
+    from pipelines.home.index import Index
+    from pipelines.orchestration.automation.launch import materialise
 
     with _home(folder, _years(years)) as home:
         index = Index.named(Home(home.path), "TARGET")
@@ -119,7 +119,7 @@ def code_location(folder: Path, count: str) -> float:
     """What a code server does before the UI can show anything. The shipped indices come on top."""
     from dagster._core.remote_representation.external_data import RepositorySnap
 
-    from pipelines.home import Home
+    from pipelines.home.folder import Home
     from pipelines.orchestration.location import build_definitions
 
     with _home(folder) as home:

@@ -14,7 +14,7 @@ import rollbook
 from benchmarks import markets
 from benchmarks.ours import DAILY_CALL, TARGET
 from benchmarks.timing import timed
-from pipelines.home import Home
+from pipelines.home.folder import Home
 from tests.support import team
 from tests.support.user import PROGRAM
 

@@ -1,7 +1,8 @@
 """The failures that a user can mend. They are shown as messages, never as tracebacks."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
+from typing import TypeVar
 
 
 class RollbookError(Exception):
@@ -33,3 +34,14 @@ def suggestion(wrong: str, valid: Iterable[str]) -> str:
         return f"Did you mean {by_lower_case[nearest[0]]}?"
     words = list(by_lower_case.values())
     return f"Choose from: {', '.join(words[:20])}{', ...' if len(words) > 20 else ''}."
+
+
+T = TypeVar("T")
+
+
+def parsed(name: str, text: str, parse: Callable[[str], T]) -> T:
+    """What a user typed for the argument `name`."""
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise UsageError(f"{name}: {text!r} {error}.") from None

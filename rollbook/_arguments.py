@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from methodologies.calendars import iso_date
-from methodologies.documents import parse_document
-from methodologies.errors import UsageError
-from pipelines.cli.arguments import parsed
+from methodologies.calendars.business_days import iso_date
+from methodologies.catalog.documents import parse_document
+from methodologies.errors import UsageError, parsed
 
 Data = pd.DataFrame | pd.Series | str | os.PathLike[str]
 Day = date | str

@@ -8,16 +8,17 @@ from typing import Any
 
 import pandas as pd
 
-from methodologies.catalog import Catalog
-from methodologies.documents import claimed_ticker
+from methodologies.catalog.documents import claimed_ticker
+from methodologies.catalog.resolution import Catalog
 from methodologies.errors import DataError, UsageError
-from pipelines import home
-from pipelines.atomic import replace_file
-from pipelines.explanation import no_level
-from pipelines.index import Index
+from pipelines.audit.explanation import no_level
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home as HomeFolder
+from pipelines.home.index import Index
+from pipelines.home.settings import home_path
 from pipelines.research.frames import Publication, table_frame
-from pipelines.runner import run_index, select
-from pipelines.settings import home_path
+from pipelines.stages.run import run_index
+from pipelines.stages.selection import select
 from rollbook._arguments import Day, day_of, draft_of
 from rollbook._market import Market
 from warehouse.readers.layouts import Layout
@@ -31,7 +32,7 @@ class Home(Market):
     """
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
-        self._home = home.Home(home_path(None if path is None else Path(path)))
+        self._home = HomeFolder(home_path(None if path is None else Path(path)))
         self._warehouse = self._home.warehouse
         self.path: Path = self._home.path
 
@@ -62,13 +63,13 @@ class Home(Market):
         rows, faults = [], []
         for index in selection.indices:
             try:
-                outlook = run_index(index, last_day, direct=True, on_progress=lambda share: None)
+                outcome = run_index(index, last_day)
             except DataError as error:
                 faults.append(f"{index.ticker}: {error}")
                 continue
-            faults += [str(outlook.stopped)] * bool(outlook.stopped)
-            faults += [f"{index.ticker}: {outlook.hold}"] * bool(outlook.hold)
-            rows.append((index.ticker, outlook.last_level, outlook.publication.replaces_from))
+            faults += [str(outcome.stopped)] * bool(outcome.stopped)
+            faults += [f"{index.ticker}: {outcome.hold}"] * bool(outcome.hold)
+            rows.append((index.ticker, outcome.last_level, outcome.publication.replaces_from))
         if faults:
             raise DataError("\n".join(faults))
         days = ["last_date", "recalculated_from"]

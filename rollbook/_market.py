@@ -8,21 +8,22 @@ from typing import Any
 
 import pandas as pd
 
-from methodologies.catalog import Catalog, build_catalog
+from methodologies.catalog.resolution import Catalog, build_catalog
 from methodologies.errors import DataError, UsageError
-from pipelines.cli.reading import reading_options
-from pipelines.home import shipped_catalog
-from pipelines.loading import described, find_files
+from pipelines.home.folder import shipped_catalog
+from pipelines.ingest.files import find_files
+from pipelines.ingest.reading_options import reading_options
+from pipelines.ingest.receipts import described
 from pipelines.research.backtests import Study
 from pipelines.research.sweeps import sweep
 from rollbook._arguments import Data, Day, DefinitionLike, day_of, draft_of, plain_data
 from rollbook._results import Result, Stopped, Sweep
-from warehouse.database import Warehouse
-from warehouse.embedded import MemoryWarehouse
-from warehouse.loads import AlreadyLoaded, Loaded, Loader
-from warehouse.loads import Result as Outcome
+from warehouse.ledger.loads import AlreadyLoaded, Loaded, Loader
+from warehouse.ledger.loads import Result as Outcome
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Layout
+from warehouse.storage.database import Warehouse
+from warehouse.storage.embedded import MemoryWarehouse
 
 
 class Market:

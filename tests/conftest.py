@@ -25,6 +25,22 @@ def other(tmp_path):
     return User(tmp_path / "second")
 
 
+@pytest.fixture(scope="session")
+def servers():
+    """Postgres and Redis, for the folders named `team`."""
+    from tests.support import team  # needs the `team` extra
+
+    with team.servers() as started:
+        yield started
+
+
+@pytest.fixture
+def member(servers, tmp_path):
+    """The user of a new team's home."""
+    servers.adopt(tmp_path / "team" / "home")
+    return User(tmp_path / "team")
+
+
 def pytest_collection_finish():
     """Spares every later collection the million objects of Dagster, pandas and the rest."""
     gc.freeze()

@@ -8,12 +8,19 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from methodologies.calendars import Calendar, calendar, checked_calendar_name, exchanges, iso_date, with_closures
-from methodologies.derived import Derivation, DerivedSeries, DerivingMarks
-from methodologies.judgements import Judgement, Judgements
-from methodologies.marks import DayMarks, Mark
-from methodologies.names import Symbol, Ticker
-from methodologies.windows import Keys
+from methodologies.calculation.derived import Derivation, DerivedSeries, DerivingMarks
+from methodologies.calculation.judgements import Judgement, Judgements
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.names import Symbol, Ticker
+from methodologies.calendars.business_days import (
+    Calendar,
+    calendar,
+    checked_calendar_name,
+    exchanges,
+    iso_date,
+    with_closures,
+)
+from methodologies.keys import Keys
 
 
 def _date(value: object) -> object:

@@ -7,13 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from methodologies.calendars import Calendar
-from methodologies.formatting import plain
-from methodologies.inputs import Feed, MissingInput, Stop, actions_feed, series_feed
-from methodologies.judgements import Judgements
-from methodologies.marks import DayMarks, Mark
-from methodologies.names import Symbol
-from methodologies.requests import (
+from methodologies.calculation.inputs import Feed, MissingInput, Stop, actions_feed, series_feed
+from methodologies.calculation.judgements import Judgements
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.names import Symbol
+from methodologies.calculation.requests import (
     Actions,
     Close,
     DailyField,
@@ -25,7 +23,9 @@ from methodologies.requests import (
     Snap,
     Twap,
 )
-from methodologies.windows import Keys
+from methodologies.calendars.business_days import Calendar
+from methodologies.formatting import plain
+from methodologies.keys import Keys
 
 _ACTIONS = ("dividend", "special_dividend", "split")
 # An inverse is highest where its source is lowest.

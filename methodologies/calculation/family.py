@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from datetime import date, time
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition, RulesT
-from methodologies.inputs import Feed, Stop
-from methodologies.judgements import Judgements
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import CallSearch, Request
-from methodologies.worksheet import Worksheet, not_finite
+from methodologies.calculation.definition import Definition, RulesT
+from methodologies.calculation.inputs import Feed, Stop
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.judgements import Judgements
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import CallSearch, Request
+from methodologies.calculation.worksheet import Worksheet, not_finite
+from methodologies.calendars.business_days import BusinessDay
 
 
 class State(Protocol):

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from methodologies.calculation.inputs import Feed, MissingInput, Stop, quotes_feed, series_feed, ticks_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.judgements import Judgements
+from methodologies.calculation.requests import DailyField, FromTicks, QuoteField
 from methodologies.formatting import plain
-from methodologies.inputs import Feed, MissingInput, Stop, quotes_feed, series_feed, ticks_feed
-from methodologies.judgements import Judgements
-from methodologies.options import Contract
-from methodologies.requests import DailyField, FromTicks, QuoteField
 
 _LACKS = {"mid": "no ask, so no mid", "half_sum": "neither bid nor ask", "settle": "no settle", "vwap": "no vwap"}
 

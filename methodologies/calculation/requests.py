@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date, time
 from typing import Literal
 
-from methodologies.options import Contract
-from methodologies.windows import Window
+from methodologies.calculation.instruments import Contract
+from methodologies.calendars.windows import Window
 
 # `mid` needs an ask. `half_sum` is Bloomberg's mid, in which a missing side counts as 0.
 QuoteField = Literal["bid", "mid", "half_sum", "settle", "vwap"]

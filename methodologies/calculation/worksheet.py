@@ -7,10 +7,10 @@ from math import isfinite
 from statistics import fmean
 from typing import ClassVar, Literal, NamedTuple
 
-from methodologies.attribution import Gain, Part
-from methodologies.inputs import Stop
-from methodologies.marks import Mark
-from methodologies.options import Contract
+from methodologies.calculation.attribution import Gain, Part
+from methodologies.calculation.inputs import Stop
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import Mark
 
 Role = Literal["parameter", "input", "previous", "result"]
 

@@ -12,8 +12,8 @@ from zoneinfo import ZoneInfo
 
 import exchange_calendars
 
+from methodologies.calendars.us_holidays import federal_reserve_days
 from methodologies.errors import suggestion
-from methodologies.us_holidays import federal_reserve_days
 
 NEW_YORK = ZoneInfo("America/New_York")
 

@@ -5,9 +5,7 @@ from datetime import date, timedelta
 from itertools import count
 from typing import Literal
 
-from methodologies.calendars import BusinessDay, Calendar
-from methodologies.inputs import Stop
-from methodologies.options import Contract
+from methodologies.calendars.business_days import BusinessDay, Calendar
 
 Cycle = Literal["weekly", "monthly"]
 
@@ -26,15 +24,6 @@ def next_expiry(calendar: Calendar, cycle: Cycle, after: date) -> date:
 
 def is_expiry(day: BusinessDay, cycle: Cycle) -> bool:
     return next_expiry(day.calendar, cycle, day.previous) == day.date
-
-
-def expires_today(call: Contract, day: BusinessDay) -> bool:
-    if call.expiry < day.date:
-        raise Stop(
-            f"the held call {call} expired on a day that is not a business day of {day.calendar.name}, "
-            "and the rulebook has no roll for that. Check the expiry and the definition's calendar."
-        )
-    return call.expiry == day.date
 
 
 def _fridays_after(day: date) -> Iterator[date]:

@@ -5,10 +5,11 @@ from datetime import date, datetime, time, timedelta
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from methodologies.calendars import NEW_YORK, BusinessDay
+from methodologies.calendars.business_days import NEW_YORK, BusinessDay
 from methodologies.errors import suggestion
+from methodologies.keys import Keys
 
 
 def _clock(value: object) -> object:
@@ -30,14 +31,6 @@ def checked_time_zone(name: str) -> str:
 
 Clock = Annotated[time, BeforeValidator(_clock)]
 TimeZone = Annotated[str, AfterValidator(checked_time_zone)]
-
-
-class Keys(BaseModel):
-    """A group of definition keys."""
-
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, str_strip_whitespace=True, serialize_by_alias=True
-    )
 
 
 class Window(Keys):

@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.catalog.validation import fault
 from methodologies.errors import DefinitionError
 from methodologies.families import FAMILIES
-from methodologies.validation import fault
 
 Definitions = dict[str, Definition[Any]]
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
 
-from methodologies.composition import linked
-from methodologies.definition import Definition
-from methodologies.documents import Document, claimed_ticker, parse_document
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.judgements import Judgement
+from methodologies.calculation.names import checked_ticker
+from methodologies.catalog.composition import linked
+from methodologies.catalog.documents import Document, claimed_ticker, parse_document
+from methodologies.catalog.validation import fault, validated
 from methodologies.errors import DefinitionError, UsageError, suggestion
-from methodologies.judgements import Judgement
-from methodologies.names import checked_ticker
-from methodologies.validation import fault, validated
 
 
 @dataclass

@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from methodologies.calendars import iso_date
-from methodologies.definition import Definition, Rules
-from methodologies.documents import Document
+from methodologies.calculation.definition import Definition, Rules
+from methodologies.calendars.business_days import iso_date
+from methodologies.catalog.documents import Document
 from methodologies.errors import DefinitionError, suggestion
 from methodologies.families import FAMILIES
 

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from methodologies.catalog import Catalog, closed_base_date
-from methodologies.composition import linked
-from methodologies.definition import Definition
-from methodologies.judgements import Judgement
-from methodologies.validation import fault, validated
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.judgements import Judgement
+from methodologies.catalog.composition import linked
+from methodologies.catalog.resolution import Catalog, closed_base_date
+from methodologies.catalog.validation import fault, validated
 
 _PLACE = "the variant"
 

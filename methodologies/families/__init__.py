@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from methodologies.calculation.family import Family
 from methodologies.families import bloomberg, cboe, nasdaq, sp
-from methodologies.families.versa import basket, target, treasury
-from methodologies.family import Family
+from methodologies.families.versa import basket, treasury, volatility_target
 
 FAMILIES: dict[str, Family[Any, Any]] = {
-    package.FAMILY.name: package.FAMILY for package in (nasdaq, sp, cboe, bloomberg, target, treasury, basket)
+    package.FAMILY.name: package.FAMILY
+    for package in (nasdaq, sp, cboe, bloomberg, volatility_target, treasury, basket)
 }

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Rules
+from methodologies.calculation.definition import Rules
+from methodologies.calculation.inputs import MissingInput, Stop
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.formatting import plain
-from methodologies.inputs import MissingInput, Stop
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.worksheet import Term, Worksheet
 
 
 class LastMark(NamedTuple):
@@ -63,3 +63,12 @@ def flag_stray_events(symbol: str, day: BusinessDay, marks: DayMarks, sheet: Wor
                     "for the first day whose prices reflect it."
                 )
             sheet.flag("event_not_applied", f"{event}, which is not a business day")
+
+
+def expires_today(call: Contract, day: BusinessDay) -> bool:
+    if call.expiry < day.date:
+        raise Stop(
+            f"the held call {call} expired on a day that is not a business day of {day.calendar.name}, "
+            "and the rulebook has no roll for that. Check the expiry and the definition's calendar."
+        )
+    return call.expiry == day.date

@@ -4,12 +4,12 @@ from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 
+from methodologies.calculation.inputs import MissingInput, Stop, quotes_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.requests import CallSearch
+from methodologies.calculation.worksheet import Worksheet
 from methodologies.formatting import plain
-from methodologies.inputs import MissingInput, Stop, quotes_feed
-from methodologies.marks import DayMarks
-from methodologies.options import Contract
-from methodologies.requests import CallSearch
-from methodologies.worksheet import Worksheet
 
 
 def exact(value: float) -> Fraction:

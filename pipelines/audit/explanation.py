@@ -5,16 +5,16 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any
 
-from methodologies.calendars import NEW_YORK
-from methodologies.errors import DataError, UsageError
-from pipelines.history import stored_index
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.input_warnings import input_warnings
-from pipelines.records import DayRecord, day_records
-from pipelines.stages.advance import preview
-from warehouse import results
-from warehouse.ledger import read_ledger
+from methodologies.calendars.business_days import NEW_YORK
+from methodologies.errors import DataError
+from pipelines.audit.history import stored_index
+from pipelines.audit.records import DayRecord, day_records
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.stages.planning import preview
+from pipelines.stages.quality.input_warnings import input_warnings
+from warehouse.ledger.sequence import read_ledger
+from warehouse.results import versions
 from warehouse.tables.model import Row
 
 
@@ -29,12 +29,12 @@ def explain(index: Index, day: date) -> dict[str, Any]:
 def explain_as_of(home: Home, ticker: str, day: date, as_of: datetime) -> dict[str, Any]:
     """The day as it was published at that time. It is out of date if a later version has replaced it."""
     with home.warehouse.reading() as connection:
-        publication = results.newest_version(connection, ticker.upper(), "published", as_of=as_of)
+        publication = versions.newest_version(connection, ticker.upper(), "published", as_of=as_of)
         if publication is None:
             raise DataError(f"{ticker} had published nothing by {as_of.isoformat()}.")
-        levels = results.source_of(connection, publication)
+        levels = versions.source_of(connection, publication)
         index = stored_index(home, connection, levels)
-        replaced = results.first_replaced(connection, index.ticker, levels.stage, levels.version) or date.max
+        replaced = versions.first_replaced(connection, index.ticker, levels.stage, levels.version) or date.max
     record = day_records(index, day, day, levels.version).get(day)
     if record is None:
         raise DataError(f"{index.ticker} had no level for {day} by {as_of.isoformat()}.")
@@ -44,7 +44,7 @@ def explain_as_of(home: Home, ticker: str, day: date, as_of: datetime) -> dict[s
 def _explained(index: Index, record: DayRecord, as_of_version: int = sys.maxsize) -> dict[str, Any]:
     day = record.date
     with index.home.warehouse.reading() as connection:
-        version = results.version_of_level(connection, index.ticker, day, as_of_version)
+        version = versions.version_of_level(connection, index.ticker, day, as_of_version)
         made = read_ledger(connection).judgements
     cited = [each for each in made if any(str(each) in flag["message"] for flag in record.flags)]
     return {
@@ -74,8 +74,8 @@ def _explained(index: Index, record: DayRecord, as_of_version: int = sys.maxsize
 
 
 def is_out_of_date(index: Index, day: date) -> bool:
-    outcome = preview(index, day)
-    return (outcome.hold.first if outcome.hold else outcome.updates["levels"].replaces_from or date.max) <= day
+    plan = preview(index, day)
+    return (plan.hold.first if plan.hold else plan.updates["levels"].replaces_from or date.max) <= day
 
 
 def _term(term: Row, record: DayRecord) -> Row:
@@ -89,17 +89,8 @@ def _term(term: Row, record: DayRecord) -> Row:
     return {**{name: term[name] for name in own}, "source": source, "twap": twap}
 
 
-def check_is_index_day(index: Index, day: date) -> None:
-    none, calendar = f"{index.ticker} has no level on {day}", index.calendar
-    if day < index.rules.base_date:
-        raise UsageError(f"{none}: its base date is {index.rules.base_date}.")
-    if calendar.is_holiday(day):
-        nearest = f"{calendar.before(day)} or {calendar.after(day)}"
-        raise UsageError(f"{none}: it is not a business day of {calendar.name}. Did you mean {nearest}?")
-
-
 def no_level(index: Index, day: date) -> DataError:
-    check_is_index_day(index, day)
+    index.check_is_index_day(day)
     if stopped := preview(index, day).stopped:
         return DataError(f"{index.ticker} has no level on {day}. {stopped}")
     return DataError(f"{index.ticker} has no level on {day} yet. Calculate it with `rollbook run {index.ticker}`.")

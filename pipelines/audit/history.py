@@ -4,15 +4,15 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from methodologies.definition import Definition
-from methodologies.judgements import Judgements
-from methodologies.validation import validated
-from pipelines.home import Home
-from pipelines.index import Index
-from warehouse import results
-from warehouse.database import Connection
-from warehouse.ledger import read_ledger
-from warehouse.results import Version
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.judgements import Judgements
+from methodologies.catalog.validation import validated
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from warehouse.ledger.sequence import read_ledger
+from warehouse.results import versions
+from warehouse.results.versions import Version
+from warehouse.storage.database import Connection
 
 
 def stored_index(home: Home, connection: Connection, levels: Version) -> Index:
@@ -21,8 +21,8 @@ def stored_index(home: Home, connection: Connection, levels: Version) -> Index:
 
 def upstream_versions(connection: Connection, levels: Version) -> dict[str, Version | None]:
     """The levels of other indices that these were calculated from."""
-    numbers = json.loads(results.source_of(connection, levels).upstream or "{}")
-    return {ticker: results.newest_version(connection, ticker, "levels", number) for ticker, number in numbers.items()}
+    numbers = json.loads(versions.source_of(connection, levels).upstream or "{}")
+    return {ticker: versions.newest_version(connection, ticker, "levels", number) for ticker, number in numbers.items()}
 
 
 def _definition(connection: Connection, levels: Version) -> Definition[Any]:

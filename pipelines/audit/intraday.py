@@ -2,17 +2,17 @@
 
 from datetime import date
 
+from methodologies.calculation.family import IntradayLevel
+from methodologies.calculation.inputs import Stop
 from methodologies.errors import DataError, UsageError
 from methodologies.families import FAMILIES
-from methodologies.family import IntradayLevel
-from methodologies.inputs import Stop
-from pipelines.explanation import is_out_of_date, no_level
-from pipelines.index import Index
-from pipelines.stages.gathering import fetch
-from pipelines.stages.levels import stored_marks, stored_state
-from warehouse import results
-from warehouse.ledger import read_ledger
+from pipelines.audit.explanation import is_out_of_date, no_level
+from pipelines.home.index import Index
+from pipelines.stages.levels.plan import stored_marks, stored_state
+from pipelines.stages.marks.requests import fetch
+from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import Reader
+from warehouse.results import versions
 
 
 def intraday_levels(index: Index, on: date) -> list[IntradayLevel]:
@@ -25,7 +25,7 @@ def intraday_levels(index: Index, on: date) -> list[IntradayLevel]:
     if definition.judgements.is_disrupted(on):
         raise UsageError(f"{on} is a disrupted day of {index.ticker}, so it has no intraday levels.")
     with index.home.warehouse.reading() as connection:
-        has_level = results.version_of_level(connection, index.ticker, on)
+        has_level = versions.version_of_level(connection, index.ticker, on)
     if not has_level:
         raise no_level(index, on)
     if is_out_of_date(index, on):

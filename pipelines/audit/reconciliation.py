@@ -13,15 +13,15 @@ from typing import NamedTuple
 from methodologies.errors import DataError, UsageError, suggestion
 from methodologies.families.versa.samples import DAYS_A_YEAR
 from methodologies.formatting import plain
-from pipelines.index import Index
-from pipelines.input_warnings import input_warnings
-from pipelines.outlook import look_ahead
-from pipelines.records import day_records
-from pipelines.stages.rows import is_suspended
-from warehouse import results
-from warehouse.analysis import read_series
+from pipelines.audit.records import day_records
+from pipelines.home.index import Index
+from pipelines.stages.outcome import dry_run
+from pipelines.stages.quality.input_warnings import input_warnings
+from warehouse.readers.closes import read_series
 from warehouse.readers.files import Refusal
 from warehouse.readers.options import ReadingOptions
+from warehouse.results import versions
+from warehouse.results.levels import is_suspended
 from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
@@ -88,7 +88,7 @@ class Reconciliation:
 def reconcile(index: Index, file: Path, options: ReadingOptions, tolerance_bp: float) -> Reconciliation:
     symbol, official = _official_levels(index, file, options)
     with index.home.warehouse.reading() as connection:
-        rows = rows_of(results.read(connection, LEVELS, index.ticker))
+        rows = rows_of(versions.read(connection, LEVELS, index.ticker))
     ours = {row["date"]: row["level"] for row in rows if not is_suspended(row)}
     if not ours:
         raise DataError(f"{index.ticker} has no levels yet. Calculate them with `rollbook run {index.ticker}`.")
@@ -110,7 +110,7 @@ def reconcile(index: Index, file: Path, options: ReadingOptions, tolerance_bp: f
     )
     decimals = max(len(plain(official[day]).partition(".")[2]) for day in shared)
     rounding_bp = 10.0**-decimals / min(official[old] for old, _ in pairs) * _BASIS_POINTS
-    later, stale = sorted(day for day in official if day > rows[-1]["date"]), look_ahead(index).levels.replaces_from
+    later, stale = sorted(day for day in official if day > rows[-1]["date"]), dry_run(index).levels.replaces_from
     undefined = len(shared) - 1 - len(pairs)
     return Reconciliation(symbol, tolerance_bp, steps, only_ours, only_official, later, stale, undefined, rounding_bp)
 

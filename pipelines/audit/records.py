@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from pipelines.index import Index
-from pipelines.stages.rows import published_level
-from warehouse import inventory, results
-from warehouse.database import Connection
+from pipelines.home.index import Index
+from warehouse.ledger import inventory
+from warehouse.results import versions
+from warehouse.results.levels import published_level
+from warehouse.storage.database import Connection
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import ATTRIBUTION, FIXINGS, HOLDINGS, LEVELS, MARKS, ROLLS, TERMS, ResultTable
 
@@ -77,7 +78,7 @@ def _by_day(
     connection: Connection, table: ResultTable, index: Index, first: date, last: date, version: int = sys.maxsize
 ) -> dict[date, list[Row]]:
     days = defaultdict(list)
-    for row in rows_of(results.read(connection, table, index.ticker, first, last, version)):
+    for row in rows_of(versions.read(connection, table, index.ticker, first, last, version)):
         row.pop("position", None)
         days[row.pop("date")].append(row)
     return days

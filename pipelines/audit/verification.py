@@ -4,20 +4,20 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
 
+from methodologies.calculation.family import calculate
+from methodologies.calculation.inputs import Stop
 from methodologies.errors import DataError, Interruption
-from methodologies.family import calculate
 from methodologies.formatting import plain
-from methodologies.inputs import Stop
-from pipelines.history import stored_index, upstream_versions
-from pipelines.home import Home
-from pipelines.stages.files import files_on_disk, published_path, render
-from pipelines.stages.gathering import by_day, gather, results_of
-from pipelines.stages.levels import stored_state
+from pipelines.audit.history import stored_index, upstream_versions
+from pipelines.home.folder import Home
+from pipelines.stages.levels.plan import stored_state
+from pipelines.stages.marks.requests import by_day, gather, results_of
+from pipelines.stages.published.files import files_on_disk, published_path, render
 from pipelines.stages.updates import Update
-from warehouse import results
-from warehouse.database import release
-from warehouse.ledger import END_OF_TIME, read_ledger
-from warehouse.results import Version
+from warehouse.ledger.sequence import END_OF_TIME, read_ledger
+from warehouse.results import versions
+from warehouse.results.versions import Version
+from warehouse.storage.database import release
 from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
@@ -31,20 +31,15 @@ class Verdict:
     notes: list[str] = field(default_factory=list)
 
 
-def published_tickers(home: Home) -> list[str]:
-    with home.warehouse.reading() as connection:
-        return [ticker for ticker, stage in results.newest_numbers(connection) if stage == "published"]
-
-
 def verify(home: Home, ticker: str, as_of: datetime = END_OF_TIME) -> Verdict | None:
     """None if nothing was published. The files on disk are checked too, unless a past time is asked for."""
     with home.warehouse.reading() as connection:
-        publication = results.newest_version(connection, ticker, "published", as_of=as_of)
+        publication = versions.newest_version(connection, ticker, "published", as_of=as_of)
         if publication is None:
             return None
-        numbers = [each - 1 for each in results.restating_versions(connection, ticker) if each <= publication.version]
+        numbers = [each - 1 for each in versions.restating_versions(connection, ticker) if each <= publication.version]
         earlier = [
-            each for number in numbers if (each := results.newest_version(connection, ticker, "published", number))
+            each for number in numbers if (each := versions.newest_version(connection, ticker, "published", number))
         ]
 
     verdict = Verdict(superseded=len(earlier))
@@ -62,8 +57,8 @@ def verify(home: Home, ticker: str, as_of: datetime = END_OF_TIME) -> Verdict | 
 def _recalculate(home: Home, publication: Version) -> tuple[int, list[str]]:
     """How many levels the publication has, and the first that differs."""
     with home.warehouse.reading() as connection:
-        chain = results.since_unheld(connection, results.source_of(connection, publication))
-        rows = rows_of(results.read(connection, LEVELS, publication.ticker, version=publication.source))
+        chain = versions.since_unheld(connection, versions.source_of(connection, publication))
+        rows = rows_of(versions.read(connection, LEVELS, publication.ticker, version=publication.source))
     stored, fresh = {row["date"]: row["level"] for row in rows}, dict[date, float]()
     try:
         for version in chain:
@@ -87,7 +82,7 @@ def _levels(home: Home, version: Version) -> dict[date, float]:
         return {}
     with home.warehouse.reading() as connection:
         index = stored_index(home, connection, version)
-        ledger = read_ledger(connection, results.source_of(connection, version).source)
+        ledger = read_ledger(connection, versions.source_of(connection, version).source)
         upstream = {ticker: Update(each) for ticker, each in upstream_versions(connection, version).items()}
         first, state = index.rules.base_date, None
         if version.held_from:
@@ -111,10 +106,10 @@ def _altered_files(home: Home, publication: Version) -> list[str]:
     """Under the index's lock, and against the newest record: a run may have published in the meantime."""
     ticker = publication.ticker
     with home.warehouse.reading() as connection:
-        index = stored_index(home, connection, results.source_of(connection, publication))
+        index = stored_index(home, connection, versions.source_of(connection, publication))
     with index.exclusively():
         with home.warehouse.reading() as connection:
-            newest = results.newest_version(connection, ticker, "published") or publication
+            newest = versions.newest_version(connection, ticker, "published") or publication
         expected, found = render(home, newest), files_on_disk(home, ticker)
     return [
         f"{published_path(home, ticker, table).name} is not what the warehouse records. `rollbook run` writes it again."

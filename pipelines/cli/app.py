@@ -19,7 +19,7 @@ from pipelines.cli.options import (
     Ticker,
     home_of,
 )
-from pipelines.settings import DEFAULT_DEMO_HOME, DEFAULT_HOME, HOME_VARIABLE
+from pipelines.home.settings import DEFAULT_DEMO_HOME, DEFAULT_HOME, HOME_VARIABLE
 
 app = typer.Typer(
     help="Rulebook-exact strategy indices from raw market data. Start with `rollbook demo`.",

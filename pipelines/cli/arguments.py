@@ -1,20 +1,8 @@
 """Checking what was typed."""
 
-from collections.abc import Callable
 from datetime import datetime, time
-from typing import TypeVar
 
-from methodologies.calendars import NEW_YORK, iso_date
-from methodologies.errors import UsageError
-
-T = TypeVar("T")
-
-
-def parsed(name: str, text: str, parse: Callable[[str], T]) -> T:
-    try:
-        return parse(text)
-    except ValueError as error:
-        raise UsageError(f"{name}: {text!r} {error}.") from None
+from methodologies.calendars.business_days import NEW_YORK, iso_date
 
 
 def moment(text: str) -> datetime:

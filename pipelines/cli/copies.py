@@ -4,10 +4,13 @@ import sys
 from pathlib import Path
 
 from methodologies.errors import UsageError
-from pipelines.cli.output import SIMULATED, progress_bar, say, shown, warn
-from pipelines.copies import back_up, restore, sealed
-from pipelines.home import Home
-from warehouse.analysis import write_query
+from pipelines.cli.output import SIMULATED, progress_bar, say, warn
+from pipelines.home.backups import back_up, restore
+from pipelines.home.folder import Home
+from pipelines.home.settings import shown
+from pipelines.home.snapshots import sealed
+from pipelines.stages.published.files import write_files_again
+from warehouse.results.user_queries import write_query
 
 
 def sql_command(home: Home, query: str) -> None:
@@ -26,5 +29,7 @@ def restore_command(home: Home, file: Path) -> None:
     if not file.is_file():
         raise UsageError(f"{file} {'is not a regular file' if file.exists() else 'does not exist'}.")
     with progress_bar("Restoring"):
-        tickers = restore(file, home)
+        restore(file, home)
+        for ticker in (tickers := home.published_tickers()):
+            write_files_again(home, ticker)
     say(f"Restored {shown(home.path)}, with the published files of: {', '.join(tickers) or 'no index'}.")

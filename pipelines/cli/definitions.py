@@ -6,16 +6,16 @@ from pathlib import Path
 
 import yaml
 
-from methodologies.calendars import iso_date
-from methodologies.catalog import Catalog
-from methodologies.errors import UsageError
+from methodologies.calculation.names import checked_ticker
+from methodologies.calendars.business_days import iso_date
+from methodologies.catalog.json_schema import json_schema
+from methodologies.catalog.resolution import Catalog
+from methodologies.errors import UsageError, parsed
 from methodologies.formatting import counted
-from methodologies.names import checked_ticker
-from methodologies.schema import json_schema
-from pipelines.atomic import replace_file
-from pipelines.cli.arguments import parsed
-from pipelines.cli.output import command_for, complain, say, say_json, say_table, shown
-from pipelines.home import Home
+from pipelines.cli.output import command_for, complain, say, say_json, say_table
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home
+from pipelines.home.settings import shown
 
 _SCHEMA_FILE = "schema.json"
 

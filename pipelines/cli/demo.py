@@ -2,13 +2,14 @@
 
 from datetime import date
 
-from pipelines.cli.output import SIMULATED, command_for, progress_bar, say, say_table, shown
+from pipelines.audit.records import day_records
+from pipelines.cli.output import SIMULATED, command_for, progress_bar, say, say_table
 from pipelines.demo.paths import LAST_DAY
 from pipelines.demo.running import run_all
 from pipelines.demo.setup import fill_home
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.records import day_records
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.home.settings import shown
 from pipelines.reports.writing import write_overview
 
 

@@ -4,13 +4,14 @@ from datetime import UTC, datetime
 from pathlib import PurePath
 from typing import Any
 
-from methodologies.calendars import iso_date
+from methodologies.calendars.business_days import iso_date
+from methodologies.errors import parsed
 from methodologies.formatting import cell, plain
-from pipelines.cli.arguments import moment, parsed
+from pipelines.audit.explanation import explain, explain_as_of
+from pipelines.cli.arguments import moment
 from pipelines.cli.output import SIMULATED, say, say_json, say_table, warn
-from pipelines.explanation import explain, explain_as_of
-from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
 from warehouse.tables.model import Row
 
 _ORIGINS = {"parameter": "from the definition", "previous": "from the previous day"}

@@ -5,11 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from pipelines.cli.arguments import moment, parsed
+from methodologies.errors import parsed
+from pipelines.cli.arguments import moment
 from pipelines.cli.output import SIMULATED, progress_bar, warn
-from pipelines.home import Home
-from warehouse.export import export
-from warehouse.ledger import END_OF_TIME
+from pipelines.home.folder import Home
+from warehouse.ledger.sequence import END_OF_TIME
+from warehouse.results.export import export
 
 
 def export_command(home: Home, table: str, as_of: str | None) -> None:

@@ -1,9 +1,10 @@
 """`rollbook inbox`."""
 
-from pipelines.cli.output import complain, say, shown
-from pipelines.cli.run import run_each
-from pipelines.home import Home
-from pipelines.inbox import inbox_pass
+from pipelines.cli.output import complain, say
+from pipelines.cli.run import run_all, say_lines
+from pipelines.home.folder import Home
+from pipelines.home.settings import shown
+from pipelines.ingest.inbox import inbox_pass
 
 
 def inbox_command(home: Home, *, direct: bool) -> int:
@@ -13,5 +14,5 @@ def inbox_command(home: Home, *, direct: bool) -> int:
             (complain if is_refused else say)(text)
         if not (deliveries or indices):
             say(f"No file in {shown(home.inbox)} is fully written.")
-        code = run_each(indices, None, direct=direct)
+        code = say_lines(run_all(indices, None, direct=direct))
     return max(code, int(any(is_refused for is_refused, _ in lines)))

@@ -1,13 +1,13 @@
 """`rollbook intraday`."""
 
-from methodologies.calendars import iso_date
+from methodologies.calendars.business_days import iso_date
+from methodologies.calendars.windows import instant
+from methodologies.errors import parsed
 from methodologies.formatting import rounded
-from methodologies.windows import instant
-from pipelines.cli.arguments import parsed
+from pipelines.audit.intraday import intraday_levels
 from pipelines.cli.output import SIMULATED, warn
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.intraday import intraday_levels
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
 
 
 def intraday_command(home: Home, ticker: str, day: str) -> None:

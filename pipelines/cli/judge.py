@@ -4,20 +4,19 @@ import getpass
 from collections.abc import Callable
 from datetime import date, time
 
-from methodologies.calendars import checked_calendar_name, iso_date
-from methodologies.errors import UsageError
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.judgements import Judgement, Kind
+from methodologies.calculation.names import checked_symbol
+from methodologies.calendars.business_days import checked_calendar_name, iso_date
+from methodologies.calendars.windows import clock
+from methodologies.errors import UsageError, parsed
 from methodologies.formatting import plain
-from methodologies.judgements import Judgement, Kind
-from methodologies.names import checked_symbol
-from methodologies.options import Contract
-from methodologies.windows import clock
-from pipelines import judging
-from pipelines.cli.arguments import parsed
 from pipelines.cli.output import say
 from pipelines.cli.preview import say_restatements, tried
-from pipelines.home import Home
-from pipelines.judging import Values
-from warehouse.judgements import Signature
+from pipelines.home.folder import Home
+from pipelines.operations import judgements
+from pipelines.operations.judgements import Values
+from warehouse.ledger.judgements import Signature
 
 _LONGEST_TEXT = 2000
 
@@ -31,24 +30,24 @@ class Judge:
 
     def price(self, symbol: str, day: str, at: str | None, values: Values) -> None:
         name = parsed("SYMBOL", symbol, checked_symbol)
-        self._make(lambda home: judging.override_price(home, self.signature, name, _day(day), _time(at), values))
+        self._make(lambda home: judgements.override_price(home, self.signature, name, _day(day), _time(at), values))
 
     def quote(self, root: str, expiry: str, strike: float, day: str, at: str | None, values: Values) -> None:
         call = Contract(parsed("ROOT", root, checked_symbol), parsed("EXPIRY", expiry, iso_date), strike)
-        self._make(lambda home: judging.override_quote(home, self.signature, call, _day(day), _time(at), values))
+        self._make(lambda home: judgements.override_quote(home, self.signature, call, _day(day), _time(at), values))
 
     def index_day(self, kind: Kind, ticker: str, day: str, value: float | None = None) -> None:
-        self._make(lambda home: judging.judge_index_day(home, self.signature, kind, ticker, _day(day), value))
+        self._make(lambda home: judgements.judge_index_day(home, self.signature, kind, ticker, _day(day), value))
 
     def closure(self, calendar: str, day: str) -> None:
         name = parsed("CALENDAR", calendar.upper(), checked_calendar_name)
-        self._make(lambda home: judging.declare_closure(home, self.signature, name, _day(day)))
+        self._make(lambda home: judgements.declare_closure(home, self.signature, name, _day(day)))
 
     def withdrawal(self, number: int) -> None:
-        self._make(lambda home: judging.withdraw(home, self.signature, number))
+        self._make(lambda home: judgements.withdraw(home, self.signature, number))
 
     def approval(self, ticker: str) -> None:
-        approval, hold = judging.approve(self.home, self.signature, ticker)
+        approval, hold = judgements.approve(self.home, self.signature, ticker)
         say_restatements(hold.rows)
         say(f"Recorded {approval.title}, for these changes of {approval.subject}. The next run publishes them.")
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from methodologies.errors import DataError
 from pipelines.cli.output import complain, progress_bar, say
-from pipelines.cli.reading import Typed, reading_options
-from pipelines.home import Home
-from pipelines.loading import described, find_files
-from warehouse.loads import Loader, PassedOver
+from pipelines.home.folder import Home
+from pipelines.ingest.files import find_files
+from pipelines.ingest.reading_options import Typed, reading_options
+from pipelines.ingest.receipts import described
+from warehouse.ledger.loads import Loader, PassedOver
 from warehouse.readers.files import Refusal
 
 

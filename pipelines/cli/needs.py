@@ -5,11 +5,11 @@ from typing import Any
 
 from methodologies.formatting import counted
 from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, say_json, say_table, warn
-from pipelines.home import Home
-from pipelines.index import Index, in_order
-from pipelines.needs import Need, last_day_checked, needs
-from pipelines.outlook import look_ahead
-from warehouse.inventory import Span
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order
+from pipelines.operations.needs import Need, last_day_checked, needs
+from pipelines.stages.outcome import dry_run
+from warehouse.ledger.inventory import Span
 
 _GAPS_SHOWN = 3
 _WHEN = {"corporate_actions": "each ex-date", "option_ticks": "where the rules read ticks"}
@@ -18,11 +18,11 @@ _WHEN = {"corporate_actions": "each ex-date", "option_ticks": "where the rules r
 def needs_command(home: Home, ticker: str, *, as_json: bool) -> int:
     index = Index.named(home, ticker)
     with progress_bar("Comparing the rules with what is loaded"):
-        found, outlook = [(each, needs(each)) for each in in_order([index])], look_ahead(index)
+        found, outcome = [(each, needs(each)) for each in in_order([index])], dry_run(index)
     if as_json:
-        stop = outlook.stopped and {"date": outlook.stopped.day, "message": outlook.stopped.explanation}
+        stop = outcome.stopped and {"date": outcome.stopped.day, "message": outcome.stopped.explanation}
         inputs = [{"ticker": each.ticker, **_as_data(need)} for each, own in found for need in own]
-        say_json({"ticker": index.ticker, "inputs": inputs, "reaches": outlook.last_level, "stop": stop})
+        say_json({"ticker": index.ticker, "inputs": inputs, "reaches": outcome.last_level, "stop": stop})
         return int(stop is not None)
 
     say_if_simulated(home)
@@ -37,10 +37,10 @@ def needs_command(home: Home, ticker: str, *, as_json: bool) -> int:
         warn(f"No corporate actions of {need.symbol} are loaded, so a run takes it to have no dividends or splits.")
     if any(need.gaps and need.loaded for _, own in found for need in own):
         say("The gaps include days that the rules may turn out not to read, such as those without a roll.")
-    if outlook.stopped:
-        complain(f"A run would stop on {outlook.stopped.day}: {outlook.stopped.explanation}")
+    if outcome.stopped:
+        complain(f"A run would stop on {outcome.stopped.day}: {outcome.stopped.explanation}")
         return 1
-    say(f"A run would reach {outlook.last_level}.")
+    say(f"A run would reach {outcome.last_level}.")
     return 0
 
 

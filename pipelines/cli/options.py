@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from pipelines.settings import DEFAULT_HOME, home_path
+from pipelines.home.settings import DEFAULT_HOME, home_path
 
 if TYPE_CHECKING:
-    from pipelines.home import Home
+    from pipelines.home.folder import Home
 
 Ticker = Annotated[str, typer.Argument(metavar="TICKER", help="The index.")]
 Day = Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")]
@@ -32,7 +32,7 @@ Preview = Annotated[bool, typer.Option("--preview", help="Show the effect on the
 
 def home_of(context: typer.Context, default: Path = DEFAULT_HOME) -> "Home":
     from pipelines.cli.output import show_log
-    from pipelines.home import Home
+    from pipelines.home.folder import Home
 
     show_log()
     return Home(home_path(context.obj, default))

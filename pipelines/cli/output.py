@@ -13,8 +13,8 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
-from pipelines.home import Home
-from pipelines.settings import home_path
+from pipelines.home.folder import Home
+from pipelines.home.settings import home_path, shown
 
 SIMULATED = "SIMULATED: this home holds a made-up market. None of these numbers is real."
 
@@ -51,10 +51,6 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], indent: str 
 
 def say_json(data: object) -> None:
     print(json.dumps(data, indent=2, default=lambda moment: moment.isoformat()))
-
-
-def shown(path: Path) -> str:
-    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
 
 def command_for(home: Home) -> str:

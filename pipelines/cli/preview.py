@@ -5,14 +5,14 @@ from datetime import date
 
 from methodologies.formatting import counted
 from pipelines.cli.output import complain, progress_bar, say, say_table, warn
-from pipelines.copies import trial_home
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.outlook import look_ahead
-from pipelines.runner import select
-from pipelines.stages.published import restatement_rows
-from pipelines.stages.rows import published_level
-from pipelines.summary import basis_points, restatement_summary
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.home.snapshots import trial_home
+from pipelines.stages.outcome import dry_run
+from pipelines.stages.published.plan import restatement_rows
+from pipelines.stages.selection import select
+from pipelines.stages.summary import basis_points, restatement_summary
+from warehouse.results.levels import published_level
 from warehouse.tables.model import Row
 from warehouse.tables.results import LEVELS
 
@@ -53,28 +53,28 @@ def say_restatements(rows: Sequence[Row]) -> None:
 def _preview_run(index: Index, to: date | None) -> int:
     ticker = index.ticker
     with progress_bar(f"Previewing {ticker}"):
-        outlook = look_ahead(index, to)
-    last, restated = outlook.publication.previous_last_date or date.min, restatement_rows(outlook.publication)
-    if outlook.hold:
-        warn(f"{ticker}: held until approved: a restatement of {restatement_summary(outlook.hold.rows)}.")
-        say_restatements(outlook.hold.rows)
+        outcome = dry_run(index, to)
+    last, restated = outcome.publication.previous_last_date or date.min, restatement_rows(outcome.publication)
+    if outcome.hold:
+        warn(f"{ticker}: held until approved: a restatement of {restatement_summary(outcome.hold.rows)}.")
+        say_restatements(outcome.hold.rows)
     if restated:
         say(f"{ticker}: would restate {restatement_summary(restated)}.")
         say_restatements(restated)
 
     with index.home.warehouse.reading() as connection:
-        rows = outlook.levels.rows(connection, LEVELS, last) if outlook.publication.new else []
+        rows = outcome.levels.rows(connection, LEVELS, last) if outcome.publication.new else []
     if added := [row for row in rows if row["date"] > last]:
         say(f"{ticker}: would publish {counted(len(added), 'new day')}.")
         lines = [
             [str(row["date"]), published_level(row, index.rules.decimals) or "none", row["flags"]] for row in added
         ]
         say_table(["Date", "Level", "Flags"], _ends(lines), indent="  ")
-    if outlook.stopped:
-        complain(f"{ticker}: would stop on {outlook.stopped.day}: {outlook.stopped.explanation}")
-    elif not (outlook.hold or restated or added):
+    if outcome.stopped:
+        complain(f"{ticker}: would stop on {outcome.stopped.day}: {outcome.stopped.explanation}")
+    elif not (outcome.hold or restated or added):
         say(f"{ticker}: no level would change.", "dim")
-    return 1 if outlook.stopped or outlook.hold else 0
+    return 1 if outcome.stopped or outcome.hold else 0
 
 
 def _ends(lines: list[list[str]]) -> list[list[str]]:

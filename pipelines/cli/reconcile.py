@@ -6,11 +6,11 @@ from typing import Any
 
 from methodologies.errors import UsageError
 from methodologies.formatting import counted, plain
+from pipelines.audit.reconciliation import Reconciliation, Step, reconcile, what_happened
 from pipelines.cli.output import complain, say, say_if_simulated, say_json, say_table, warn
-from pipelines.cli.reading import Typed, reading_options
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.reconciliation import Reconciliation, Step, reconcile, what_happened
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.ingest.reading_options import Typed, reading_options
 
 _DATES_SHOWN = 5
 

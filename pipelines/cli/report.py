@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pipelines.cli.output import progress_bar, say, say_if_simulated, warn
-from pipelines.home import Home
+from pipelines.home.folder import Home
 from pipelines.reports.writing import write_report
 
 

@@ -84,7 +84,7 @@ def check(
 @definitions.command()
 def schema() -> None:
     """Print the JSON Schema of definition files, for editors."""
-    from methodologies.schema import json_schema
+    from methodologies.catalog.json_schema import json_schema
     from pipelines.cli.output import say_json
 
     say_json(json_schema())

@@ -2,11 +2,11 @@
 
 from dataclasses import asdict
 
-from pipelines.alerts import notify
 from pipelines.cli.output import complain, progress_bar, say_if_simulated, say_json, say_table
-from pipelines.home import Home
-from pipelines.inbox import refused_files
-from pipelines.status import statuses
+from pipelines.home.folder import Home
+from pipelines.ingest.inbox import refused_files
+from pipelines.operations.alerts import notify
+from pipelines.operations.status import statuses
 
 
 def status_command(home: Home, *, as_json: bool, to_webhook: bool) -> int:

@@ -8,12 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from methodologies.calendars import iso_date
-from methodologies.documents import parse_document
-from methodologies.errors import UsageError
-from pipelines.cli.arguments import parsed
+from methodologies.calendars.business_days import iso_date
+from methodologies.catalog.documents import parse_document
+from methodologies.errors import UsageError, parsed
 from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, say_json, say_table
-from pipelines.home import Home
+from pipelines.home.folder import Home
 from pipelines.reports.comparisons import sweep_page
 from pipelines.reports.pages import check_target
 from pipelines.reports.tables import FIGURE_NAMES, day_text, figure_text, number

@@ -4,15 +4,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from methodologies.errors import UsageError
-from pipelines.cli.output import progress_bar, say, shown
+from pipelines.cli.output import progress_bar, say
 from pipelines.cli.verify import verify_command
-from pipelines.home import Home
-from pipelines.moving import KEPT_AS, move_to_team
-from pipelines.server import become
-from pipelines.team import TEAM_FILE
+from pipelines.home.folder import Home
+from pipelines.home.move_to_team import KEPT_AS, move_to_team
+from pipelines.home.settings import shown
+from pipelines.home.team import TEAM_FILE
+from pipelines.orchestration.runtime.server import become
 
 if TYPE_CHECKING:
-    from pipelines.orchestration.team.broker import Broker
+    from pipelines.orchestration.runtime.team.broker import Broker
 
 
 def move_command(path: Path) -> int:
@@ -35,8 +36,8 @@ def worker_command(home: Home, runs: int) -> None:
 
 
 def checked_broker(home: Home) -> "Broker":
-    from pipelines.orchestration.instance import open_instance
-    from pipelines.orchestration.team.private import broker_of
+    from pipelines.orchestration.runtime.instance import open_instance
+    from pipelines.orchestration.runtime.team.private import broker_of
 
     with open_instance(home) as instance:
         broker = broker_of(instance)

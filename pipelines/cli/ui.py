@@ -1,11 +1,11 @@
 """`rollbook ui`."""
 
-from pipelines.cli.output import say, say_if_simulated, shown, warn
+from pipelines.cli.output import say, say_if_simulated, warn
 from pipelines.cli.team import checked_broker
-from pipelines.home import Home
-from pipelines.server import LOOPBACK, check_port, serve
-from pipelines.settings import DEFAULT_DEMO_HOME
-from warehouse.inventory import newest_load
+from pipelines.home.folder import Home
+from pipelines.home.settings import DEFAULT_DEMO_HOME, shown
+from pipelines.orchestration.runtime.server import LOOPBACK, check_port, serve
+from warehouse.ledger.inventory import newest_load
 
 
 def ui_command(home: Home, port: int) -> None:

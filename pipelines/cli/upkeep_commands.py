@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from pipelines.cli.options import AsJson, AsOf, DateOrder, DecimalMark, Direct, LayoutName, Ticker, home_of
-from pipelines.settings import home_path
+from pipelines.home.settings import home_path
 
 commands = typer.Typer()
 
@@ -68,7 +68,7 @@ def sql(context: typer.Context, query: Annotated[str, typer.Argument(metavar="QU
 @commands.command()
 def snapshot(context: typer.Context) -> None:
     """Renew the copy of the warehouse that notebooks open, and print its path."""
-    from pipelines.copies import fresh_snapshot
+    from pipelines.home.snapshots import fresh_snapshot
 
     print(fresh_snapshot(home_of(context)))
 

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from methodologies.errors import UsageError, suggestion
+from methodologies.errors import UsageError, parsed, suggestion
 from methodologies.formatting import counted
-from pipelines.cli.arguments import moment, parsed
+from pipelines.audit.verification import verify
+from pipelines.cli.arguments import moment
 from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, warn
-from pipelines.home import Home
-from pipelines.verification import published_tickers, verify
-from warehouse.ledger import END_OF_TIME
+from pipelines.home.folder import Home
+from warehouse.ledger.sequence import END_OF_TIME
 
 
 def verify_command(home: Home, tickers: Sequence[str], as_of: str | None) -> int:
-    at, published = END_OF_TIME if as_of is None else parsed("--as-of", as_of, moment), published_tickers(home)
+    at, published = END_OF_TIME if as_of is None else parsed("--as-of", as_of, moment), home.published_tickers()
     for ticker in tickers:
         if ticker.upper() not in published:
             raise UsageError(f"{ticker} has published nothing.{f' {suggestion(ticker, published)}' * bool(published)}")

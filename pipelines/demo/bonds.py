@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
-from methodologies.calendars import BOND_MARKET, calendar
+from methodologies.calendars.business_days import BOND_MARKET, calendar
 from pipelines.demo.paths import BASE_DATE, LAST_DAY, Session
 from warehouse.tables.model import Row
 

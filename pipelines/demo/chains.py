@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
-from methodologies.black import call_price
-from methodologies.calendars import calendar
-from methodologies.expiries import next_expiry
+from methodologies.calendars.business_days import calendar
+from methodologies.calendars.expiries import next_expiry
+from methodologies.options.black import call_price
 from pipelines.demo.paths import RATE, STEPS, Session, time_at
 from warehouse.tables.model import Row
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import date, datetime, time
 
-from methodologies.calendars import FEDERAL_RESERVE, calendar
-from methodologies.expiries import next_expiry
+from methodologies.calendars.business_days import FEDERAL_RESERVE, calendar
+from methodologies.calendars.expiries import next_expiry
 from pipelines.demo.bonds import note_prices, yields
 from pipelines.demo.chains import Chain, ListedChain
 from pipelines.demo.paths import LAST_DAY, RATE, STEPS, Asset, Session, days, simulate, step_at, time_at

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date, time
 from itertools import accumulate
 
-from methodologies.calendars import calendar
-from methodologies.windows import later
+from methodologies.calendars.business_days import calendar
+from methodologies.calendars.windows import later
 
 # The span holds a holiday and three monthly expiries, one of them moved by Good Friday. It has no early close.
 BASE_DATE = date(2025, 2, 3)

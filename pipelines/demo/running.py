@@ -9,10 +9,10 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 from methodologies.errors import DataError
-from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
 from pipelines.reports.writing import write_factsheet
-from pipelines.runner import run_index
+from pipelines.stages.run import run_index
 
 _MOST_WORKERS = 4
 
@@ -41,8 +41,10 @@ def _prepare_worker() -> None:
 
 
 def _run(path: Path, ticker: str) -> None:
+    from pipelines.orchestration.automation.launch import materialise  # only the workers need Dagster
+
     home = Home(path)
-    outlook = run_index(Index.named(home, ticker), None, direct=False, on_progress=lambda share: None)
-    if outlook.stopped:
-        raise DataError(str(outlook.stopped))
+    outcome = run_index(Index.named(home, ticker), None, materialise)
+    if outcome.stopped:
+        raise DataError(str(outcome.stopped))
     write_factsheet(home, ticker, home.reports)

@@ -8,19 +8,19 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
 from methodologies.errors import UsageError
-from pipelines.atomic import replace_file
 from pipelines.demo.market import Market
 from pipelines.demo.paths import BASE_DATE
-from pipelines.home import Home, shipped_catalog
-from pipelines.index import Index
-from pipelines.settings import DEFAULT_DEMO_HOME
-from warehouse.database import append
-from warehouse.inventory import newest_load
-from warehouse.loads import Loader
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home, shipped_catalog
+from pipelines.home.index import Index
+from pipelines.home.settings import DEFAULT_DEMO_HOME
+from warehouse.ledger.inventory import newest_load
+from warehouse.ledger.loads import Loader
 from warehouse.readers.files import Refusal
 from warehouse.readers.options import ReadingOptions
+from warehouse.storage.database import append
 from warehouse.tables.ledger import SETTINGS
 from warehouse.tables.model import Row
 from warehouse.tables.raw import RAW_TABLES

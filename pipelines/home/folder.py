@@ -6,17 +6,18 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from methodologies.catalog import Catalog, build_catalog
-from methodologies.documents import claimed_ticker
+from methodologies.catalog.documents import claimed_ticker
+from methodologies.catalog.resolution import Catalog, build_catalog
 from methodologies.errors import UsageError
-from pipelines.atomic import replace_file
-from pipelines.team import LAKE_FOLDER, TEAM_FILE, team_of
-from warehouse.database import StoredWarehouse, Warehouse
-from warehouse.embedded import FILE_NAME, FileWarehouse
-from warehouse.inventory import is_simulated
-from warehouse.ledger import read_ledger
-from warehouse.locks import FileLocks, Locks
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.team import LAKE_FOLDER, TEAM_FILE, team_of
+from warehouse.ledger.inventory import is_simulated
+from warehouse.ledger.sequence import read_ledger
 from warehouse.readers.layouts import Layout, own_layouts
+from warehouse.results.versions import newest_numbers
+from warehouse.storage.database import StoredWarehouse, Warehouse
+from warehouse.storage.embedded import FILE_NAME, FileWarehouse
+from warehouse.storage.locks import FileLocks, Locks
 
 DAGSTER_SETTINGS = """\
 telemetry:
@@ -78,6 +79,10 @@ class Home:
     def is_simulated(self) -> bool:
         with self.warehouse.reading() as connection:
             return is_simulated(connection)
+
+    def published_tickers(self) -> list[str]:
+        with self.warehouse.reading() as connection:
+            return [ticker for ticker, stage in newest_numbers(connection) if stage == "published"]
 
     def own_layouts(self) -> list[Layout]:
         return own_layouts(yaml_files(self.layouts.iterdir()))

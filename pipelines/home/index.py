@@ -6,16 +6,16 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from methodologies.calendars import today
-from methodologies.definition import Definition
-from methodologies.expiries import LONGEST_CYCLE
-from methodologies.inputs import Feed, levels_feed
-from pipelines.blueprint import Blueprint
-from pipelines.home import Home
-from warehouse.inventory import Span, spans
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Feed, levels_feed
+from methodologies.calendars.business_days import today
+from methodologies.calendars.expiries import LONGEST_CYCLE
+from pipelines.home.folder import Home
+from pipelines.home.index_rules import IndexRules
+from warehouse.ledger.inventory import Span, spans
 
 
-class Index(Blueprint):
+class Index(IndexRules):
     def __init__(self, home: Home, definition: Definition[Any]) -> None:
         super().__init__(definition)
         self.home = home

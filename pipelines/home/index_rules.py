@@ -3,17 +3,19 @@
 import hashlib
 import json
 from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
-from methodologies.calendars import Calendar
-from methodologies.definition import Definition, Rules
+from methodologies.calculation.definition import Definition, Rules
+from methodologies.calculation.family import Family
+from methodologies.calculation.inputs import Feed
+from methodologies.calendars.business_days import Calendar
+from methodologies.errors import UsageError
 from methodologies.families import FAMILIES
-from methodologies.family import Family
-from methodologies.inputs import Feed
 
 
-class Blueprint:
+class IndexRules:
     def __init__(self, definition: Definition[Any]) -> None:
         self.definition = definition
 
@@ -50,6 +52,14 @@ class Blueprint:
     @property
     def carries_quotes(self) -> bool:
         return any(rules.missing_quotes == "carry" for rules in self.definition.periods())
+
+    def check_is_index_day(self, day: date) -> None:
+        none, calendar = f"{self.ticker} has no level on {day}", self.calendar
+        if day < self.rules.base_date:
+            raise UsageError(f"{none}: its base date is {self.rules.base_date}.")
+        if calendar.is_holiday(day):
+            nearest = f"{calendar.before(day)} or {calendar.after(day)}"
+            raise UsageError(f"{none}: it is not a business day of {calendar.name}. Did you mean {nearest}?")
 
     @cached_property
     def as_stored(self) -> str:

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from methodologies.errors import UsageError
-from pipelines.team import TEAM_FILE, team_of
-from warehouse.embedded import FILE_NAME, FileWarehouse
+from pipelines.home.team import TEAM_FILE, team_of
+from warehouse.storage.embedded import FILE_NAME, FileWarehouse
 
 KEPT_AS = "warehouse.before-team.duckdb"
 

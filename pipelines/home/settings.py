@@ -12,3 +12,8 @@ DEFAULT_DEMO_HOME = Path("rollbook-demo")
 
 def home_path(given: Path | None = None, default: Path = DEFAULT_HOME) -> Path:
     return Path(given or os.environ.get(HOME_VARIABLE) or default).expanduser().resolve()
+
+
+def shown(path: Path) -> str:
+    """For a message: from the working folder, if it lies within that."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import parse_qsl, urlsplit
 
-from methodologies.documents import parse_document
+from methodologies.catalog.documents import parse_document
 from methodologies.errors import DefinitionError, UsageError
-from warehouse.locks import Locks
+from warehouse.storage.locks import Locks
 
 if TYPE_CHECKING:
-    from warehouse.team.lake import Lake
-    from warehouse.team.postgres import Postgres
+    from warehouse.storage.team.lake import Lake
+    from warehouse.storage.team.postgres import Postgres
 
 TEAM_FILE = "team.yaml"
 LAKE_FOLDER = "lake"
@@ -42,22 +42,22 @@ class Team:
     lake_folder: Path
 
     def postgres(self) -> "Postgres":
-        from warehouse.team.postgres import Postgres
+        from warehouse.storage.team.postgres import Postgres
 
         return Postgres(self.postgres_address)
 
     def locks(self) -> Locks:
-        from warehouse.team.postgres import PostgresLocks
+        from warehouse.storage.team.postgres import PostgresLocks
 
         return PostgresLocks(self.postgres())
 
     def lake(self) -> "Lake":
-        from warehouse.team.lake import Lake
+        from warehouse.storage.team.lake import Lake
 
         return Lake(self.postgres(), self.lake_folder)
 
     def warehouse_id(self) -> str:
-        from warehouse.team.lake import ID_FILE
+        from warehouse.storage.team.lake import ID_FILE
 
         return (self.lake_folder / ID_FILE).read_text().strip()
 

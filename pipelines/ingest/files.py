@@ -1,17 +1,10 @@
-"""Finding the files that `load` was pointed at, and saying what became of one."""
+"""Finding the files that `load` was pointed at."""
 
 from collections.abc import Iterable
 from pathlib import Path
 
 from methodologies.errors import UsageError
-from methodologies.formatting import counted
-from warehouse.loads import AlreadyLoaded, PassedOver, Result
-from warehouse.readers.files import Refusal
 from warehouse.readers.unpacking import is_document
-from warehouse.tables.model import Row
-
-_SYMBOLS_SHOWN = 8
-_CHANGES_SHOWN = 3
 
 
 def find_files(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
@@ -42,38 +35,3 @@ def _visible_files(folder: Path, above: frozenset[Path] = frozenset()) -> list[P
         elif path.is_file() or not path.exists():  # a broken link is refused by name, not passed over
             files.append(path)
     return files
-
-
-def described(result: Result) -> str:
-    if isinstance(result, Refusal):
-        return f"refused, nothing stored: {result}"
-    if isinstance(result, PassedOver):
-        return f"passed over, as {result.reason}."
-    if isinstance(result, AlreadyLoaded) and result.corrected_by:
-        return (
-            f"already loaded (load {result.load_id}); nothing changed. Load {result.corrected_by} has corrected it "
-            f"since, and stands. To go back to this file's values: `rollbook withdraw {result.corrected_by}`."
-        )
-    if isinstance(result, AlreadyLoaded):
-        return f"already loaded (load {result.load_id}); nothing changed."
-    rows = "; ".join(_rows(table, coverage) for table, coverage in result.coverage.items()) or "no row to store"
-    lines = [f"{rows}{f' (load {result.load_id})' * bool(result.load_id)}.", f"read as {result.layout}", *result.notes]
-    changes = result.corrections
-    if changes.overridden:
-        lines.append(f"rows that stay behind an override until that is withdrawn: {changes.overridden:,}")
-    if changes.rows:
-        lines.append(
-            f"rows that change a stored value: {changes.rows:,}{'; the next run recalculates' * bool(result.load_id)}"
-        )
-        shown = changes.examples[: _CHANGES_SHOWN if result.load_id else None]
-        lines += (f"  {each.key}: {each.column} from {each.old or 'blank'} to {each.new or 'blank'}" for each in shown)
-        lines += ["  ..."] * (len({each.key for each in shown}) < changes.rows)
-    return "\n  ".join(lines)
-
-
-def _rows(table: str, coverage: list[Row]) -> str:
-    symbols = [symbol["symbol"] for symbol in coverage]
-    more = f" and {len(symbols) - _SYMBOLS_SHOWN} more" if len(symbols) > _SYMBOLS_SHOWN else ""
-    first, last = min(each["first_date"] for each in coverage), max(each["last_date"] for each in coverage)
-    rows = counted(sum(symbol["rows"] for symbol in coverage), "row")
-    return f"{rows} of {table} for {', '.join(symbols[:_SYMBOLS_SHOWN])}{more}, {first} to {last}"

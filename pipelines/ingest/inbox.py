@@ -14,16 +14,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from methodologies.errors import UsageError
-from pipelines.atomic import replace_file
-from pipelines.home import Home
-from pipelines.index import Index, in_order
-from pipelines.loading import described, find_files
-from pipelines.runner import select
-from warehouse import inventory
-from warehouse.loads import AlreadyLoaded, Loader, Receipt
-from warehouse.locks import FOR_EVER, seconds
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order
+from pipelines.ingest.files import find_files
+from pipelines.ingest.receipts import described
+from pipelines.stages.selection import select
+from warehouse.ledger import inventory
+from warehouse.ledger.loads import AlreadyLoaded, Loader, Receipt
 from warehouse.readers.files import Refusal, sha256
 from warehouse.readers.options import ReadingOptions
+from warehouse.storage.locks import FOR_EVER, seconds
 
 QUIET_VARIABLE = "ROLLBOOK_INBOX_QUIET"
 

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
-from methodologies.calendars import iso_date
-from methodologies.errors import UsageError, suggestion
-from methodologies.names import checked_symbol
-from methodologies.windows import checked_time_zone
-from pipelines.cli.arguments import parsed
+from methodologies.calculation.names import checked_symbol
+from methodologies.calendars.business_days import iso_date
+from methodologies.calendars.windows import checked_time_zone
+from methodologies.errors import UsageError, parsed, suggestion
 from warehouse.readers.layouts import Conflicts, DateOrder, DecimalMark, Layout, Scaled, parse_layout, shipped_layouts
 from warehouse.readers.options import ReadingOptions
 

@@ -8,10 +8,10 @@ from http.client import HTTPException
 from urllib.error import HTTPError, URLError
 
 from methodologies.errors import DataError, UsageError
-from pipelines.atomic import replace_file
-from pipelines.home import Home
-from pipelines.status import Status
-from warehouse.locks import FOR_EVER
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home
+from pipelines.operations.status import Status
+from warehouse.storage.locks import FOR_EVER
 
 WEBHOOK_VARIABLE = "ROLLBOOK_WEBHOOK"
 

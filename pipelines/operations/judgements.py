@@ -3,23 +3,22 @@
 import math
 from datetime import date, time, timedelta
 
-from methodologies.calendars import BOND_MARKET, calendar, exchanges, today
+from methodologies.calculation.inputs import Feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.judgements import Judgement, Kind
+from methodologies.calendars.business_days import BOND_MARKET, calendar, exchanges, today
+from methodologies.calendars.windows import instant
 from methodologies.errors import UsageError, suggestion
 from methodologies.formatting import plain
-from methodologies.inputs import Feed
-from methodologies.judgements import Judgement, Kind
-from methodologies.options import Contract
-from methodologies.windows import instant
-from pipelines.explanation import check_is_index_day
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.outlook import look_ahead
-from pipelines.stages.holds import Hold
-from warehouse import inventory, judgements
-from warehouse.database import Connection
-from warehouse.judgements import Signature
-from warehouse.ledger import read_ledger
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.stages.outcome import dry_run
+from pipelines.stages.published.correction_window import Hold
+from warehouse.ledger import inventory, judgements
+from warehouse.ledger.judgements import Signature
+from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import contract_fields
+from warehouse.storage.database import Connection
 from warehouse.tables.model import Row
 from warehouse.tables.raw import OPTION_QUOTES, OPTION_TICKS, SERIES, SERIES_TICKS, RawTable
 
@@ -60,7 +59,7 @@ def judge_index_day(
 ) -> Judgement:
     """A strike, a settlement value, a disruption or a suspension."""
     index = Index.named(home, ticker)
-    check_is_index_day(index, day)
+    index.check_is_index_day(day)
     if value is None and day == index.rules.base_date:
         raise UsageError(
             f"{day} is the base date of {index.ticker}, which cannot be disrupted. Choose another base date."
@@ -97,7 +96,7 @@ def withdraw(home: Home, signature: Signature, load_id: int) -> Judgement:
 
 def approve(home: Home, signature: Signature, ticker: str) -> tuple[Judgement, Hold]:
     index = Index.named(home, ticker)
-    hold = look_ahead(index).hold
+    hold = dry_run(index).hold
     if hold is None:
         raise UsageError(f"No change of {index.ticker} is held, so there is nothing to approve.")
     with home.warehouse.writing() as connection:

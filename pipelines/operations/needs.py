@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
 
-from methodologies.inputs import Feed, series_feed, ticks_feed
-from methodologies.requests import Close, FromTicks
-from pipelines.index import Index, last_day_to_try
-from warehouse import inventory
-from warehouse.inventory import Span
+from methodologies.calculation.inputs import Feed, series_feed, ticks_feed
+from methodologies.calculation.requests import Close, FromTicks
+from pipelines.home.index import Index, last_day_to_try
+from warehouse.ledger import inventory
+from warehouse.ledger.inventory import Span
 
 
 @dataclass(frozen=True)

@@ -4,19 +4,18 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Literal
 
-from methodologies.calendars import NEW_YORK_CLOSE, now
+from methodologies.calendars.business_days import NEW_YORK_CLOSE, now
+from methodologies.calendars.windows import instant
 from methodologies.errors import RollbookError
-from methodologies.inputs import MissingInput
-from methodologies.windows import instant
-from pipelines.failures import last_failure
-from pipelines.home import Home
-from pipelines.index import Index, in_order
-from pipelines.outlook import Outlook, absent_inputs, look_ahead, next_stop
-from pipelines.stages.files import digest_on_disk, published_path
-from pipelines.stages.rows import published_level
-from pipelines.verification import published_tickers
-from warehouse import results
-from warehouse.locks import GaveUp
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order
+from pipelines.stages.failures import last_failure
+from pipelines.stages.outcome import dry_run, waits_for
+from pipelines.stages.published.files import digest_on_disk, published_path
+from pipelines.stages.selection import absent_inputs
+from warehouse.results import versions
+from warehouse.results.levels import published_level
+from warehouse.storage.locks import GaveUp
 from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
@@ -52,7 +51,7 @@ def statuses(home: Home) -> list[Status]:
 def definition_faults(home: Home) -> list[Status]:
     catalog = home.catalog()
     found = [Status(name, "wrong definition", str(error)) for name, error in catalog.broken.items()]
-    for ticker in set(published_tickers(home)) - catalog.definitions.keys() - catalog.broken.keys():
+    for ticker in set(home.published_tickers()) - catalog.definitions.keys() - catalog.broken.keys():
         if published_path(home, ticker).exists():
             message = "It has no definition any more. Put that back, or delete its files from published/."
             found.append(Status(ticker, "wrong definition", message))
@@ -76,17 +75,6 @@ def last_due_day(index: Index) -> date | None:
     return index.calendar.back(day, 0) if instant(day, NEW_YORK_CLOSE) <= closed_by else index.calendar.before(day)
 
 
-def waits_for(index: Index, outlook: Outlook) -> str:
-    stop = next_stop(index, outlook)
-    if stop is None:
-        return "the next day's inputs"
-    if stop.because:
-        return f"the level of {stop.because.ticker} on {stop.because.day}"
-    if isinstance(stop.cause, MissingInput):
-        return f"the inputs of {stop.day}: {stop.cause.what}"
-    return f"{stop.day}: {stop.cause}".removesuffix(".")
-
-
 def _state(index: Index) -> tuple[State, str]:
     try:
         for each in in_order([index]):
@@ -99,29 +87,29 @@ def _state(index: Index) -> tuple[State, str]:
     if failure:
         return "failed", f"Its last run failed: {failure} `rollbook run` tries again."
 
-    outlook = look_ahead(index)
-    publication, stop, stored = outlook.publication, outlook.stopped, outlook.publication.stored
+    outcome = dry_run(index)
+    publication, stop, stored = outcome.publication, outcome.stopped, outcome.publication.stored
     then = f" A run will stop on {stop.day}: {stop.explanation}" if stop else ""
-    if outlook.hold:
-        return "held", f"Waits for approval: {outlook.hold}{then}"
+    if outcome.hold:
+        return "held", f"Waits for approval: {outcome.hold}{then}"
     if publication.replaces_from:
         since = f"inputs or rules have changed from {publication.replaces_from}"
         return "out of date", f"Waits for `rollbook run`: {since}.{then}"
     if stored and stored.files not in (None, digest_on_disk(index.home, index.ticker)):
         return "out of date", "Waits for `rollbook run`: its published files differ from the warehouse."
-    if outlook.last_level != publication.previous_last_date:
-        return "ready", f"Waits for `rollbook run`, which can reach {outlook.last_level}.{then}"
+    if outcome.last_level != publication.previous_last_date:
+        return "ready", f"Waits for `rollbook run`, which can reach {outcome.last_level}.{then}"
     if stop:
         return "stopped", f"Stopped on {stop.day}: {stop.explanation}"
-    return "up to date", f"Waits for {waits_for(index, outlook)}."
+    return "up to date", f"Waits for {waits_for(index, outcome)}."
 
 
 def _with_last_publication(index: Index, status: Status) -> Status:
     with index.home.warehouse.reading() as connection:
-        publication = results.newest_version(connection, index.ticker, "published")
+        publication = versions.newest_version(connection, index.ticker, "published")
         if publication is None or (last := publication.last_date) is None:
             return status
-        (row,) = rows_of(results.read(connection, LEVELS, index.ticker, last, last, publication.source))
+        (row,) = rows_of(versions.read(connection, LEVELS, index.ticker, last, last, publication.source))
     status = replace(status, last_published=last, level=published_level(row, publication.decimals))
     if last >= (last_due_day(index) or date.min) or index.home.is_simulated():
         return status

@@ -6,17 +6,17 @@ from collections.abc import Collection, Mapping
 import dagster as dg
 
 from methodologies.errors import DefinitionError
-from pipelines.home import Home
-from pipelines.index import Index, in_order
-from pipelines.orchestration.inbox import watch_inbox
-from pipelines.orchestration.index_assets import index_assets
-from pipelines.orchestration.jobs import end_of_simulation, index_job
-from pipelines.orchestration.metadata import code_block
-from pipelines.orchestration.mirror import show_direct_runs
-from pipelines.orchestration.monitor import monitor
-from pipelines.orchestration.raw_assets import loads_sensor, raw_assets
-from pipelines.orchestration.schedules import after_the_close
-from pipelines.outlook import absent_inputs
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order
+from pipelines.orchestration.assets.index import index_assets
+from pipelines.orchestration.assets.metadata import code_block
+from pipelines.orchestration.assets.raw import loads_sensor, raw_assets
+from pipelines.orchestration.automation.direct_runs_sensor import show_direct_runs
+from pipelines.orchestration.automation.inbox_sensor import watch_inbox
+from pipelines.orchestration.automation.jobs import end_of_simulation, index_job
+from pipelines.orchestration.automation.monitor import monitor
+from pipelines.orchestration.automation.schedules import after_the_close
+from pipelines.stages.selection import absent_inputs
 
 
 def build_definitions(home: Home, only: Collection[str] | None = None) -> dg.Definitions:
@@ -32,7 +32,7 @@ def build_definitions(home: Home, only: Collection[str] | None = None) -> dg.Def
         is_in_use = only is None and not simulation_end and (index.ticker in catalog.own or not absent_inputs(index))
         schedules.append(after_the_close(index, jobs[-1], running=is_in_use))
     if home.team:
-        from pipelines.orchestration.team.catching_up import catch_up_job
+        from pipelines.orchestration.automation.catch_up import catch_up_job
 
         jobs.append(catch_up_job(home))
     sensors = [loads_sensor(home), watch_inbox(home), show_direct_runs(home), monitor(home)]

@@ -9,19 +9,19 @@ from itertools import groupby
 
 import pandas as pd
 
-from methodologies.attribution import PARTS
-from methodologies.inputs import Stop, actions_feed
-from methodologies.judgements import Judgement
-from methodologies.requests import Close, Request, Shares
-from pipelines.history import stored_index, upstream_versions
-from pipelines.home import Home
+from methodologies.calculation.attribution import PARTS
+from methodologies.calculation.inputs import Stop, actions_feed
+from methodologies.calculation.judgements import Judgement
+from methodologies.calculation.requests import Close, Request, Shares
+from pipelines.audit.history import stored_index, upstream_versions
+from pipelines.home.folder import Home
 from pipelines.research.frames import Publication
 from pipelines.research.statistics import dates_index, has_returns
-from pipelines.stages.gathering import by_day, fetch, results_of
+from pipelines.stages.marks.requests import by_day, fetch, results_of
 from pipelines.stages.updates import Update
-from warehouse import results
-from warehouse.ledger import read_ledger
+from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import Reader
+from warehouse.results import versions
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import ATTRIBUTION, HOLDINGS, LEVELS, RESTATEMENTS, ROLLS
 
@@ -70,7 +70,7 @@ class Facts:
         """The calls sold, by day."""
         sold = self.rolls[(self.rolls["action"] == "sell") & self.rolls["strike"].notna()].set_index("date")
         with self.home.warehouse.reading() as connection:
-            spots = results.term_values(connection, self.publication.version, self.profile.spot_term or "")
+            spots = versions.term_values(connection, self.publication.version, self.profile.spot_term or "")
         spot = pd.Series(list(spots.values()), dates_index(list(spots)), float).reindex(sold.index)
         level = self.levels.shift().fillna(self.levels).reindex(sold.index)
         return sold.assign(spot=spot, coverage=-sold["units"] * spot / level, income=sold["amount"] / level)
@@ -84,8 +84,8 @@ class Facts:
         requests: list[tuple[date, Request]] = [(day, Close(each, day, carry=True)) for each in symbols for day in days]
         requests += ((day, Shares(each, days[0], day)) for each in with_actions for day in days)
         with self.home.warehouse.reading() as connection:
-            versions = upstream_versions(connection, self.publication.version)
-            lower = results_of({ticker: Update(each) for ticker, each in versions.items()}, connection, date.min)
+            read = upstream_versions(connection, self.publication.version)
+            lower = results_of({ticker: Update(each) for ticker, each in read.items()}, connection, date.min)
             marks = by_day(fetch(index, Reader(connection, read_ledger(connection), lower), requests))
 
         found = {}
@@ -132,5 +132,5 @@ class Facts:
     @property
     def restatements(self) -> list[list[Row]]:
         with self.home.warehouse.reading() as connection:
-            rows = rows_of(results.read(connection, RESTATEMENTS, self.index.ticker))
+            rows = rows_of(versions.read(connection, RESTATEMENTS, self.index.ticker))
         return [list(group) for _, group in groupby(rows, lambda row: row["restatement"])]

@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from methodologies.errors import UsageError
-from pipelines.atomic import replace_file
+from pipelines.home.atomic_files import replace_file
 from pipelines.reports.charts import Chart
 from pipelines.reports.tables import Table
 

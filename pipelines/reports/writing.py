@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.outlook import look_ahead
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
 from pipelines.reports.comparisons import comparison, overview
 from pipelines.reports.facts import Facts
 from pipelines.reports.factsheet import factsheet
 from pipelines.reports.pages import check_target
+from pipelines.stages.outcome import dry_run
 
 
 def write_report(home: Home, tickers: Sequence[str], path: Path) -> list[str]:
@@ -35,8 +35,8 @@ def write_overview(home: Home, tickers: Sequence[str], folder: Path) -> Path:
 def _staleness(home: Home, ticker: str) -> str | None:
     if (definition := home.catalog().definitions.get(ticker)) is None:
         return f"{ticker} has no valid definition any more, so its levels are no longer kept up."
-    outlook = look_ahead(Index(home, definition))
-    since = outlook.hold.first if outlook.hold else outlook.publication.replaces_from
+    outcome = dry_run(Index(home, definition))
+    since = outcome.hold.first if outcome.hold else outcome.publication.replaces_from
     if since is None:
         return None
     return f"Inputs or rules of {ticker} have changed from {since}, and these levels do not reflect that yet."

@@ -7,22 +7,22 @@ from datetime import date, datetime
 from functools import cached_property, partial
 from typing import Any
 
-from methodologies.calendars import BusinessDay, today
-from methodologies.definition import Definition
-from methodologies.family import IndexDay, calculate
-from methodologies.inputs import Feed, MissingInput, Stop, levels_feed
-from methodologies.marks import Mark
-from methodologies.worksheet import LevelsOnly, Worksheet
-from pipelines.blueprint import Blueprint
-from pipelines.bulk import without_collection
-from pipelines.index import last_day_to_try, reach
-from pipelines.stages.gathering import by_day, gather
-from pipelines.stages.rows import flag_codes, result_rows
-from warehouse import inventory
-from warehouse.database import Connection, Warehouse
-from warehouse.inventory import Span
-from warehouse.ledger import read_ledger
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.family import IndexDay, calculate
+from methodologies.calculation.inputs import Feed, MissingInput, Stop, levels_feed
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.worksheet import LevelsOnly, Worksheet
+from methodologies.calendars.business_days import BusinessDay, today
+from pipelines.home.index import last_day_to_try, reach
+from pipelines.home.index_rules import IndexRules
+from pipelines.stages.garbage_collection import without_collection
+from pipelines.stages.levels.rows import flag_codes, result_rows
+from pipelines.stages.marks.requests import by_day, gather
+from warehouse.ledger import inventory
+from warehouse.ledger.inventory import Span
+from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import Indices
+from warehouse.storage.database import Connection, Warehouse
 from warehouse.tables.model import Row
 from warehouse.tables.results import ResultTable
 
@@ -38,7 +38,7 @@ class Inputs:
 
 @dataclass
 class Backtest:
-    index: Blueprint
+    index: IndexRules
     inputs: Inputs
     dates: list[date] = field(default_factory=list)
     # None on a suspended day.
@@ -70,7 +70,7 @@ class Study:
 
     @without_collection()
     def run(self, definition: Definition[Any], *, is_lower: bool = False) -> Backtest:
-        index = Blueprint(definition)
+        index = IndexRules(definition)
         lower = {ticker: self._lower_index(ticker, each) for ticker, each in definition.upstream.items()}
         key = inputs_key(definition)
         if self._last_inputs is None or self._last_inputs[0] != key:
@@ -95,7 +95,7 @@ class Study:
             self._lower[ticker] = self.run(definition, is_lower=True)
         return self._lower[ticker]
 
-    def _inputs(self, index: Blueprint, lower: Mapping[str, Backtest], *, is_lower: bool) -> Inputs:
+    def _inputs(self, index: IndexRules, lower: Mapping[str, Backtest], *, is_lower: bool) -> Inputs:
         with self.warehouse.reading() as connection:
             spans = inventory.spans(connection, index.feeds, with_overrides=not index.carries_quotes)
         spans |= {
@@ -129,7 +129,7 @@ class Study:
 
 def inputs_key(definition: Definition[Any]) -> str:
     """Equal for two definitions of one ticker that have the same marks."""
-    left_out = _STEP_KEYS | Blueprint(definition).family.step_keys
+    left_out = _STEP_KEYS | IndexRules(definition).family.step_keys
 
     def kept(node: object) -> object:
         if isinstance(node, dict):

@@ -8,11 +8,11 @@ import pandas as pd
 import pyarrow as pa
 
 from methodologies.errors import DataError
-from pipelines.home import Home
+from pipelines.home.folder import Home
 from pipelines.research.statistics import dates_index
-from pipelines.stages.rows import is_suspended
-from warehouse import results
-from warehouse.results import Version
+from warehouse.results import versions
+from warehouse.results.levels import is_suspended
+from warehouse.results.versions import Version
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import LEVELS, ResultTable
 
@@ -34,8 +34,8 @@ class Publication:
     def __init__(self, home: Home, ticker: str) -> None:
         self.home = home
         with home.warehouse.reading() as connection:
-            published = results.newest_version(connection, ticker.upper(), "published")
-            version = published and results.source_of(connection, published)
+            published = versions.newest_version(connection, ticker.upper(), "published")
+            version = published and versions.source_of(connection, published)
         if version is None or version.last_date is None:
             ticker = home.catalog().get(ticker).rules.ticker
             raise DataError(f"{ticker} has no levels yet. Calculate them with `rollbook run {ticker}`.")
@@ -43,7 +43,7 @@ class Publication:
 
     def rows(self, table: ResultTable, first: date = date.min, last: date = date.max) -> list[Row]:
         with self.home.warehouse.reading() as connection:
-            return rows_of(results.read(connection, table, self.version.ticker, first, last, self.version.version))
+            return rows_of(versions.read(connection, table, self.version.ticker, first, last, self.version.version))
 
     def frame(self, table: ResultTable) -> pd.DataFrame:
         return table_frame(table, self.rows(table))

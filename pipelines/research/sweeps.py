@@ -8,10 +8,10 @@ from math import prod
 
 import pandas as pd
 
-from methodologies.catalog import Catalog
+from methodologies.catalog.resolution import Catalog
+from methodologies.catalog.variants import variant
 from methodologies.errors import DefinitionError, UsageError
 from methodologies.formatting import cell
-from methodologies.variants import variant
 from pipelines.research.backtests import Study, inputs_key
 from pipelines.research.statistics import FIGURES, dates_index, statistics
 

@@ -1,1 +1,1 @@
-"""The stages: plain functions over a range of days."""
+"""The stages, as plain functions over a range of days. Start reading at `run`."""

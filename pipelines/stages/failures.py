@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pipelines.index import Index
+from pipelines.home.index import Index
 
 
 @contextmanager

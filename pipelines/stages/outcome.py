@@ -1,25 +1,20 @@
-"""How far an index can go with what is loaded, and what holds it up."""
+"""What a plan comes to: how far the index gets, and whether it then waits for inputs or is stopped."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from methodologies.expiries import LONGEST_CYCLE
-from methodologies.inputs import Feed, MissingInput
-from pipelines.index import Index, last_day_to_try, reach
-from pipelines.stages.advance import Outcome, preview
-from pipelines.stages.holds import Hold
-from pipelines.stages.levels import FutureDay, Stopped
+from methodologies.calculation.inputs import Feed, MissingInput
+from pipelines.home.index import Index, last_day_to_try, reach
+from pipelines.stages.levels.plan import FutureDay, Stopped
+from pipelines.stages.planning import Plan, preview
+from pipelines.stages.published.correction_window import Hold
 from pipelines.stages.updates import Update
-from warehouse import results
-from warehouse.inventory import Span
-
-# Some rulebooks need no input until their first roll, which comes within this time.
-_START = LONGEST_CYCLE
+from warehouse.ledger.inventory import Span
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Outcome:
     # What a run would publish, against what is published.
     publication: Update
     # The last level after that run.
@@ -34,13 +29,18 @@ class Outlook:
     hold: Hold | None
 
 
-def look_ahead(index: Index, to: date | None = None, run: Callable[[Index, date], Outcome] = preview) -> Outlook:
-    """Without `to`, as far as the inputs reach. Nothing is written unless `run` does so."""
-    spans, base_date = index.loaded_spans(), index.rules.base_date
-    outcome = run(index, to or last_day_to_try(spans, base_date))
-    publication, stop = outcome.updates["published"], outcome.stopped
+def dry_run(index: Index, to: date | None = None) -> Outcome:
+    """What a run would come to, with nothing written. Without `to`, as far as the inputs reach."""
+    spans = index.loaded_spans()
+    return outcome_of(index, preview(index, to or last_day_to_try(spans, index.rules.base_date)), spans, to)
 
-    stored_last = outcome.updates["levels"].previous_last_date or date.min
+
+def outcome_of(index: Index, plan: Plan, spans: Mapping[Feed, Span], to: date | None) -> Outcome:
+    """`spans` are those of the inputs before the plan was made."""
+    base_date = index.rules.base_date
+    publication, stop = plan.updates["published"], plan.stopped
+
+    stored_last = plan.updates["levels"].previous_last_date or date.min
     last_level = publication.last_date
     is_waiting = (
         stop is not None
@@ -54,39 +54,14 @@ def look_ahead(index: Index, to: date | None = None, run: Callable[[Index, date]
         first, last = min(first, stop.day), max(stop.day, stored_last)
     days = index.calendar.between(max(first, base_date), last)
     stopped, waiting = (None, stop) if is_waiting else (stop, None)
-    return Outlook(publication, last_level, stopped, waiting, days, outcome.updates["levels"], outcome.hold)
+    return Outcome(publication, last_level, stopped, waiting, days, plan.updates["levels"], plan.hold)
 
 
-def next_stop(index: Index, outlook: Outlook) -> Stopped | None:
+def next_stop(index: Index, outcome: Outcome) -> Stopped | None:
     """What an index that is up to date waits for."""
-    if outlook.waiting or outlook.last_level is None:
-        return outlook.waiting
-    return preview(index, index.calendar.after(outlook.last_level)).stopped
-
-
-def absent_inputs(index: Index) -> str | None:
-    """Why an index cannot start in this home, or None if it has started or can be tried."""
-    with index.home.warehouse.reading() as connection:
-        if results.has_ever_rolled(connection, index.ticker):
-            return None
-    for ticker, source in index.upstream.items():
-        if reason := absent_inputs(source):
-            return f"it is built on {ticker}, and {reason}"
-    spans = index.loaded_spans()
-    if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
-        return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
-    stop = preview(index, index.rules.base_date + _START).stopped
-    if stop is None:
-        return None
-    if isinstance(stop.cause, FutureDay) and stop.day == index.rules.base_date:
-        return f"its base date, {stop.day}, lies in the future"
-    if isinstance(stop.cause, MissingInput) and (span := spans.get(stop.cause.feed)):
-        feed, on = stop.cause.feed, stop.cause.on
-        if on < span.first and feed.symbol in index.upstream:
-            return f"its start needs the level of {feed.symbol} on {on}, and that index starts on {span.first}"
-        if on < span.first or span.last < min(on, index.rules.base_date):
-            return f"its start needs {feed} for {on}, and the home has {span.first} to {span.last}"
-    return None
+    if outcome.waiting or outcome.last_level is None:
+        return outcome.waiting
+    return preview(index, index.calendar.after(outcome.last_level)).stopped
 
 
 def _has_not_arrived(index: Index, stop: Stopped, spans: Mapping[Feed, Span]) -> bool:
@@ -98,3 +73,14 @@ def _has_not_arrived(index: Index, stop: Stopped, spans: Mapping[Feed, Span]) ->
     if isinstance(cause, MissingInput):
         return cause.feed in spans and spans[cause.feed].last < cause.on
     return isinstance(cause, FutureDay)
+
+
+def waits_for(index: Index, outcome: Outcome) -> str:
+    stop = next_stop(index, outcome)
+    if stop is None:
+        return "the next day's inputs"
+    if stop.because:
+        return f"the level of {stop.because.ticker} on {stop.because.day}"
+    if isinstance(stop.cause, MissingInput):
+        return f"the inputs of {stop.day}: {stop.cause.what}"
+    return f"{stop.day}: {stop.cause}".removesuffix(".")

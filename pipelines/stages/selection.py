@@ -1,16 +1,20 @@
-"""Running indices, through Dagster or directly."""
+"""Choosing the indices of a run, and their order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import date
 
+from methodologies.calculation.inputs import MissingInput, series_feed
+from methodologies.calendars.expiries import LONGEST_CYCLE
 from methodologies.errors import RollbookError
-from methodologies.inputs import series_feed
-from pipelines.home import Home
-from pipelines.index import Index, in_order
-from pipelines.outlook import Outlook, absent_inputs, look_ahead
-from pipelines.stages.advance import advance
-from warehouse.inventory import spans
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order
+from pipelines.stages.levels.plan import FutureDay
+from pipelines.stages.planning import preview
+from warehouse.ledger.inventory import spans
+from warehouse.results import versions
+
+# Some rulebooks need no input until their first roll, which comes within this time.
+_START = LONGEST_CYCLE
 
 
 @dataclass
@@ -59,11 +63,26 @@ def hidden_series(index: Index) -> list[str]:
         return [feed.symbol for feed in spans(connection, map(series_feed, index.upstream))]
 
 
-def run_index(index: Index, to: date | None, *, direct: bool, on_progress: Callable[[float], None]) -> Outlook:
-    if not direct and (outlook := look_ahead(index, to)).days:
-        from pipelines.orchestration.launch import materialise  # Dagster takes seconds to import
-
-        materialise(index, outlook.days, on_progress, expect_stop=outlook.stopped is not None)
-        return outlook
-    # With no day to do, this still restores a deleted file.
-    return look_ahead(index, to, lambda index, through: advance(index, "published", through))
+def absent_inputs(index: Index) -> str | None:
+    """Why an index cannot start in this home, or None if it has started or can be tried."""
+    with index.home.warehouse.reading() as connection:
+        if versions.has_ever_rolled(connection, index.ticker):
+            return None
+    for ticker, source in index.upstream.items():
+        if reason := absent_inputs(source):
+            return f"it is built on {ticker}, and {reason}"
+    spans = index.loaded_spans()
+    if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
+        return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
+    stop = preview(index, index.rules.base_date + _START).stopped
+    if stop is None:
+        return None
+    if isinstance(stop.cause, FutureDay) and stop.day == index.rules.base_date:
+        return f"its base date, {stop.day}, lies in the future"
+    if isinstance(stop.cause, MissingInput) and (span := spans.get(stop.cause.feed)):
+        feed, on = stop.cause.feed, stop.cause.on
+        if on < span.first and feed.symbol in index.upstream:
+            return f"its start needs the level of {feed.symbol} on {on}, and that index starts on {span.first}"
+        if on < span.first or span.last < min(on, index.rules.base_date):
+            return f"its start needs {feed} for {on}, and the home has {span.first} to {span.last}"
+    return None

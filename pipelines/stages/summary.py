@@ -1,17 +1,18 @@
-"""What to tell of an index's run. A worker hands these lines to whoever asked for the run."""
+"""What to tell of a run. A worker hands these lines to whoever asked for the run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from pathlib import Path
 from typing import Literal, NamedTuple
 
+from methodologies.errors import DataError, UsageError
 from methodologies.formatting import counted
-from pipelines.index import Index
-from pipelines.input_warnings import input_warnings
-from pipelines.outlook import Outlook
-from pipelines.stages.files import published_path
-from pipelines.stages.published import restatement_rows
-from pipelines.status import waits_for
+from pipelines.home.index import Index
+from pipelines.home.settings import shown
+from pipelines.stages.outcome import Outcome, waits_for
+from pipelines.stages.published.files import published_path
+from pipelines.stages.published.plan import restatement_rows
+from pipelines.stages.quality.input_warnings import input_warnings
+from pipelines.stages.selection import Selection, hidden_series
 from warehouse.tables.model import Row
 from warehouse.tables.published import PUBLISHED_RESTATEMENTS
 
@@ -19,21 +20,40 @@ _WARNINGS_SHOWN = 3
 
 
 class Line(NamedTuple):
-    tone: Literal["result", "hint", "warning", "fault"]
+    tone: Literal["result", "hint", "warning", "fault", "wrong call"]
     text: str
 
+    @property
+    def exit_code(self) -> int:
+        return {"fault": DataError.exit_code, "wrong call": UsageError.exit_code}.get(self.tone, 0)
 
-def summary(
-    index: Index, outlook: Outlook, *, says_what_is_next: bool, shown: Callable[[Path], str] = str
-) -> Iterator[Line]:
-    ticker, last, publication = index.ticker, outlook.last_level, outlook.publication
-    if done := [day for day in outlook.days if last and day <= last]:
+
+def selection_summary(selection: Selection) -> Iterator[Line]:
+    for warning in selection.warnings:
+        yield Line("warning", f"Another definition is wrong: {warning}")
+    for error in selection.errors:
+        yield Line("wrong call", str(error))
+    for ticker, reason in selection.skipped.items():
+        yield Line("warning", f"{ticker}: not started: {reason}.")
+    for index in selection.indices:
+        for ticker in hidden_series(index):
+            yield Line("warning", f"{index.ticker} reads the index {ticker}, and not the loaded series of that name.")
+    if unused := len(selection.unused):
+        yield Line("hint", f"Shipped indices without inputs here: {unused}. `rollbook status` says what each needs.")
+    if not (selection.indices or selection.errors):
+        advice = "Load them with `rollbook load FILE`, or try `rollbook demo`."
+        yield Line("result", f"No index has its inputs in this home. {advice}")
+
+
+def index_summary(index: Index, outcome: Outcome, *, says_what_is_next: bool) -> Iterator[Line]:
+    ticker, last, publication = index.ticker, outcome.last_level, outcome.publication
+    if done := [day for day in outcome.days if last and day <= last]:
         span, file = f"{done[0]} to {done[-1]}" if len(done) > 1 else done[0], published_path(index.home, ticker)
         yield Line("result", f"{ticker}: published {counted(len(done), 'day')}, {span}, in {shown(file)}.")
         yield from _input_warnings(index, done[0], done[-1])
     elif last:
         yield Line("result", f"{ticker}: no new day; published through {last}.")
-    elif not outlook.stopped:
+    elif not outcome.stopped:
         yield Line("result", f"{ticker}: no day to calculate; its base date is {index.rules.base_date}.")
 
     if first := publication.replaces_from:
@@ -41,17 +61,17 @@ def summary(
     if restated := restatement_rows(publication):
         record, cause = shown(published_path(index.home, ticker, PUBLISHED_RESTATEMENTS)), restated[-1]["cause"]
         yield Line("warning", f"{ticker}: restated {restatement_summary(restated)}. Cause: {cause}. See {record}.")
-    if outlook.hold:
-        yield Line("fault", f"{ticker}: {outlook.hold}")
+    if outcome.hold:
+        yield Line("fault", f"{ticker}: {outcome.hold}")
     if (publication.previous_last_date or date.min) > (last or date.min):
         gone = f"the levels after {last}" if last else "all its levels"
         yield Line(
             "warning", f"{ticker}: {gone} can no longer be calculated, and are withdrawn from the published files."
         )
-    if outlook.stopped:
-        yield Line("fault", str(outlook.stopped))
+    if outcome.stopped:
+        yield Line("fault", str(outcome.stopped))
     elif says_what_is_next:
-        yield Line("hint", f"{ticker}: waits for {waits_for(index, outlook)}.")
+        yield Line("hint", f"{ticker}: waits for {waits_for(index, outcome)}.")
 
 
 def restatement_summary(rows: Sequence[Row]) -> str:

@@ -8,10 +8,10 @@ from datetime import date, timedelta
 import pandas as pd
 
 from methodologies.errors import Interruption
-from pipelines.index import Index
-from warehouse import results
-from warehouse.database import Connection
-from warehouse.results import Version
+from pipelines.home.index import Index
+from warehouse.results import versions
+from warehouse.results.versions import Version
+from warehouse.storage.database import Connection
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import ResultTable
 
@@ -71,13 +71,13 @@ class Update:
         last = self.new.first_date - timedelta(days=1) if self.new else date.max
         standing, stored = [], self.stored
         if stored and first <= last:
-            standing = rows_of(results.read(connection, table, stored.ticker, first, last, stored.version))
+            standing = rows_of(versions.read(connection, table, stored.ticker, first, last, stored.version))
         return standing + [row for row in rows_of(self.frames[table]) if row["date"] >= first] if self.new else standing
 
     def changed_since(self, connection: Connection, version: int) -> date:
         """The first day that differs from what it was after an earlier version, or date.max."""
         stored = self.stored
-        committed = results.first_replaced(connection, stored.ticker, stored.stage, version) if stored else None
+        committed = versions.first_replaced(connection, stored.ticker, stored.stage, version) if stored else None
         return min(committed or date.max, self.changed_from or date.max)
 
 
@@ -113,7 +113,7 @@ def compare(
     rechecked = stored is not None and start < first
     if rechecked:
         with index.home.warehouse.reading() as connection:
-            old = {table: results.read(connection, table, index.ticker, start) for table in fresh}
+            old = {table: versions.read(connection, table, index.ticker, start) for table in fresh}
         first = min(first, *(_first_difference(table, rows_of(old[table]), fresh[table]) for table in fresh))
 
     previous_last = stored.last_date if stored else None
@@ -128,11 +128,11 @@ def commit(index: Index, *updates: Update) -> None:
     if writes := [(update.new, update.frames) for update in updates if update.new]:
         with index.home.warehouse.writing() as connection:
             # A team's lock goes with its connection, and another writer may then have taken over.
-            newest = results.newest_numbers(connection, index.ticker)
+            newest = versions.newest_numbers(connection, index.ticker)
             if any(version.version != newest.get((index.ticker, version.stage), 0) + 1 for version, _ in writes):
                 raise Interruption(f"Another run has written {index.ticker} in the meantime, so this one gave way.")
             for version, frames in writes:
-                results.write(connection, version, frames)
+                versions.write(connection, version, frames)
             index.home.locks.confirm(index.ticker)
 
 

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from methodologies.catalog import build_catalog
-from pipelines.home import shipped_catalog
+from methodologies.catalog.resolution import build_catalog
+from pipelines.home.folder import shipped_catalog
 from tests.support.examples import TUTORIAL_DEFINITION
 from tests.support.pages import PAGES, blocks
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from tests.support.hand_market import QUOTES, SERIES, without
 from tests.support.user import User
-from warehouse import schema
-from warehouse.migrations import format_version
+from warehouse.tables import schema
+from warehouse.tables.migrations import format_version
 
 
 def literal(text):

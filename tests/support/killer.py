@@ -31,7 +31,7 @@ def killer():
 
 def _die_at(step):
     """The steps are the moments just before and after each commit, and before each rename."""
-    from warehouse.embedded import FileWarehouse
+    from warehouse.storage.embedded import FileWarehouse
 
     steps, writing = itertools.count(), FileWarehouse.writing
 
@@ -53,7 +53,7 @@ def _die_at(step):
 def _serve():
     import pipelines.cli.inbox  # noqa: F401
     from pipelines.cli.app import main
-    from pipelines.home import shipped_catalog
+    from pipelines.home.folder import shipped_catalog
 
     shipped_catalog()
     for line in sys.stdin:

@@ -12,8 +12,8 @@ from unittest.mock import patch
 import pytest
 
 from pipelines.cli.app import main
-from pipelines.home import Home
-from pipelines.index import Index
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
 from tests.support import hand_market
 
 PROGRAM = str(Path(sys.executable).with_name("rollbook"))

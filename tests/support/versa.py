@@ -2,7 +2,7 @@
 
 import yaml
 
-from methodologies.calendars import calendar, iso_date
+from methodologies.calendars.business_days import calendar, iso_date
 from tests.support.formulas import check_attribution, check_printed_formulas
 
 # A Thursday, so that the third day of an index follows a weekend.

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from methodologies.calendars import NEW_YORK
+from methodologies.calendars.business_days import NEW_YORK
 from methodologies.formatting import cell
-from warehouse.database import Connection, query
-from warehouse.ledger import read_ledger
+from warehouse.ledger.sequence import read_ledger
 from warehouse.readers.staging import StagedTable
+from warehouse.storage.database import Connection, query
 from warehouse.tables.model import Row, quoted
 from warehouse.tables.raw import RAW_TABLES, RawTable
 

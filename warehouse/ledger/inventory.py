@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from methodologies.inputs import Feed
-from warehouse.database import Connection, query, query_arrow
-from warehouse.schema import WITHDRAWALS
+from methodologies.calculation.inputs import Feed
+from warehouse.storage.database import Connection, query, query_arrow
 from warehouse.tables.model import Row
 from warehouse.tables.raw import RAW_TABLES, RawTable
+from warehouse.tables.schema import WITHDRAWALS
 
 _COVERAGE = f"coverage LEFT JOIN ({WITHDRAWALS}) ON withdrawn = load_id"
 

@@ -3,12 +3,12 @@
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
 
+from methodologies.calculation.judgements import Judgement, Kind
 from methodologies.errors import UsageError
-from methodologies.judgements import Judgement, Kind
-from warehouse.contracts import ContractError, validated
-from warehouse.database import Connection, append, query, release
-from warehouse.inventory import loads_by_id, newest_load
-from warehouse.ledger import read_ledger
+from warehouse.ledger.inventory import loads_by_id, newest_load
+from warehouse.ledger.sequence import read_ledger
+from warehouse.storage.database import Connection, append, query, release
+from warehouse.tables.contracts import ContractError, validated
 from warehouse.tables.ledger import COVERAGE, JUDGEMENTS, LOADS
 from warehouse.tables.model import Row
 from warehouse.tables.raw import RawTable

@@ -13,11 +13,9 @@ import duckdb
 import pandas as pd
 
 from methodologies.errors import UsageError
-from warehouse.corrections import Corrections, corrections, later_correction
-from warehouse.database import Connection, Warehouse, append, query, release
-from warehouse.inventory import is_simulated, newest_load
-from warehouse.ledger import read_ledger
-from warehouse.placeholders import HasPlaceholder
+from warehouse.ledger.corrections import Corrections, corrections, later_correction
+from warehouse.ledger.inventory import is_simulated, newest_load
+from warehouse.ledger.sequence import read_ledger
 from warehouse.readers.files import Refusal, sha256
 from warehouse.readers.frames import write_frame
 from warehouse.readers.headers import NoTable
@@ -25,6 +23,8 @@ from warehouse.readers.options import ReadingOptions
 from warehouse.readers.plans import SUPPLIABLE
 from warehouse.readers.staging import StagedFile, stage_file
 from warehouse.readers.unpacking import Source, sources
+from warehouse.storage.database import Connection, Warehouse, append, query, release
+from warehouse.storage.placeholders import HasPlaceholder
 from warehouse.tables.ledger import COVERAGE, LOADS
 from warehouse.tables.model import Row
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 
-from methodologies.judgements import Judgement
-from warehouse.database import Connection, query
-from warehouse.schema import precedence
+from methodologies.calculation.judgements import Judgement
+from warehouse.storage.database import Connection, query
 from warehouse.tables.ledger import JUDGEMENTS
+from warehouse.tables.schema import precedence
 
 END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC)
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from math import prod
 
-from methodologies.marks import Mark
-from methodologies.requests import Actions, Shares
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.requests import Actions, Shares
 from warehouse.marks.reader import IN_RANGE, STANDS, Reader, mark
 from warehouse.tables.model import Row
 

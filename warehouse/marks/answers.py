@@ -6,9 +6,9 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-from methodologies.marks import Mark
-from methodologies.options import Contract
-from methodologies.requests import (
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.requests import (
     Actions,
     Close,
     ClosingQuote,

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from methodologies.marks import Mark
-from methodologies.options import Contract
-from methodologies.requests import CallSearch, ClosingQuote, QuotesArrived
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.requests import CallSearch, ClosingQuote, QuotesArrived
 from warehouse.marks.reader import IN_RANGE, STANDS, Reader, contract_fields, mark, with_sides
 
 

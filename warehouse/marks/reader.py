@@ -8,13 +8,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from methodologies.calculation.instruments import Contract, instrument_fields
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.requests import Snap
+from methodologies.calendars.windows import instant
 from methodologies.formatting import plain
-from methodologies.marks import Mark
-from methodologies.options import Contract, instrument_fields
-from methodologies.requests import Snap
-from methodologies.windows import instant
-from warehouse.database import Connection, query
-from warehouse.ledger import Ledger
+from warehouse.ledger.sequence import Ledger
+from warehouse.storage.database import Connection, query
 from warehouse.tables.model import Row
 
 IN_DATES = "date BETWEEN $first AND $last"

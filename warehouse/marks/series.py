@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from methodologies.marks import Mark
-from methodologies.requests import Close, DividendPoints
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.requests import Close, DividendPoints
 from warehouse.marks.actions import ACTIONS
 from warehouse.marks.reader import IN_DATES, IN_RANGE, STANDS, Reader, mark
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date, time
 from fractions import Fraction
 
-from methodologies.marks import Mark
-from methodologies.options import Contract
-from methodologies.requests import Extreme, FromTicks, Snap, Twap
-from methodologies.windows import instant
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import Mark
+from methodologies.calculation.requests import Extreme, FromTicks, Snap, Twap
+from methodologies.calendars.windows import instant
 from warehouse.marks.reader import IN_RANGE, STANDS, Reader, contract_fields, mark, with_sides
 from warehouse.tables.model import Row
 

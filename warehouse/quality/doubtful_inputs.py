@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 
-from warehouse.database import Connection, query
+from warehouse.storage.database import Connection, query
 from warehouse.tables.model import Row
 
 PRICE_JUMP = 0.15

@@ -3,8 +3,8 @@
 from math import log
 
 from methodologies.formatting import plain
-from warehouse.database import Connection, literal, query
 from warehouse.readers.files import Refusal
+from warehouse.storage.database import Connection, literal, query
 
 
 def check_strikes_were_scaled(scratch: Connection, table: str, factor: float) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import duckdb
 
-from warehouse.database import Connection
 from warehouse.readers import text
 from warehouse.readers.files import MAX_COLUMNS, Refusal, first_bytes
 from warehouse.readers.headers import SAMPLE_ROWS, TITLE_LINES, Header, find_header
 from warehouse.readers.layouts import Layout
+from warehouse.storage.database import Connection
 from warehouse.tables.model import Type
 
 _TYPES = {"DOUBLE": Type.NUMBER, "DATE": Type.DATE, "TIMESTAMP WITH TIME ZONE": Type.TIME}

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from warehouse.contracts import ContractError, validated
-from warehouse.database import Connection, query, query_arrow
 from warehouse.readers.cells import Cells
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Conflicts
 from warehouse.readers.parsing import CONTRACT_RULE, SYNTAX_RULES
 from warehouse.readers.plans import Plan
+from warehouse.storage.database import Connection, query, query_arrow
+from warehouse.tables.contracts import ContractError, validated
 from warehouse.tables.model import quoted
 from warehouse.tables.raw import RawTable
 

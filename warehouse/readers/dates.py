@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from methodologies.calendars import NEW_YORK, calendar, today
+from methodologies.calendars.business_days import NEW_YORK, calendar, today
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import DateOrder
 

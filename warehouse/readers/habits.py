@@ -5,11 +5,11 @@ Nothing is left out or changed without a note.
 
 from collections.abc import Callable
 
-from methodologies.calendars import calendar
-from warehouse.database import Connection, literal, query
+from methodologies.calendars.business_days import calendar
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import Layout
 from warehouse.readers.plans import Plan
+from warehouse.storage.database import Connection, literal, query
 from warehouse.tables.raw import CORPORATE_ACTIONS, OPTION_QUOTES, OPTION_TICKS, SERIES, RawTable
 
 HOLIDAY = "dated on a day when the exchange was closed, so at best a copy of the session before"

@@ -10,11 +10,12 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationError
 
-from methodologies.documents import parse_document
+from methodologies.calculation.names import Symbol
+from methodologies.calendars.windows import TimeZone
+from methodologies.catalog.documents import parse_document
+from methodologies.catalog.validation import faults_of
 from methodologies.errors import DefinitionError
-from methodologies.names import Symbol
-from methodologies.validation import faults_of
-from methodologies.windows import Keys, TimeZone
+from methodologies.keys import Keys
 from warehouse.readers import vocabulary
 from warehouse.readers.vocabulary import plain_name
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from warehouse.database import Connection, query
 from warehouse.readers.files import Refusal
 from warehouse.readers.layouts import DecimalMark
 from warehouse.readers.vocabulary import MISSING
+from warehouse.storage.database import Connection, query
 
 _SPACES = r" \x{00a0}\x{202f}\x{2009}\x27\x{2019}"
 _UNITS = r"US\$|USD|EUR|GBP|JPY|CHF|[$€£¥%]"

@@ -9,13 +9,13 @@ from datetime import date, timedelta
 
 import pyarrow as pa
 
-from methodologies.calendars import NEW_YORK
-from methodologies.names import DECORATION_PATTERN
-from warehouse.database import Connection, literal, query
+from methodologies.calculation.names import DECORATION_PATTERN
+from methodologies.calendars.business_days import NEW_YORK
 from warehouse.readers import dates, numbers, occ
 from warehouse.readers.cells import Cells
 from warehouse.readers.layouts import DateOrder, DecimalMark, Layout
 from warehouse.readers.plans import Part, Plan
+from warehouse.storage.database import Connection, literal, query
 from warehouse.tables.model import Type, quoted
 from warehouse.tables.raw import RawTable
 

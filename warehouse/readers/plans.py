@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from methodologies.calendars import NEW_YORK_CLOSE
-from methodologies.names import checked_symbol
+from methodologies.calculation.names import checked_symbol
+from methodologies.calendars.business_days import NEW_YORK_CLOSE
 from warehouse.readers.dates import daily_readings, looks_like_a_date, stamp
 from warehouse.readers.files import Refusal
 from warehouse.readers.headers import Header, outline

@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
-from methodologies.calendars import NEW_YORK, calendar
+from methodologies.calendars.business_days import NEW_YORK, calendar
 from warehouse.readers.dates import readings, stamp
 from warehouse.readers.files import Refusal
 

@@ -9,7 +9,6 @@ from typing import Any
 import duckdb
 
 from methodologies.formatting import plain
-from warehouse.database import Connection, query, scratch_database
 from warehouse.readers import adjustments, dates, sessions
 from warehouse.readers.cells import Cells, open_cells
 from warehouse.readers.checking import Checker
@@ -21,6 +20,7 @@ from warehouse.readers.options import ReadingOptions
 from warehouse.readers.parsing import Parser
 from warehouse.readers.plans import Fields, Plan, Planner
 from warehouse.readers.vocabulary import is_adjusted
+from warehouse.storage.database import Connection, query, scratch_database
 from warehouse.tables.model import Row, quoted
 from warehouse.tables.raw import CORPORATE_ACTIONS, SERIES, RawTable
 

@@ -4,13 +4,13 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from methodologies.errors import UsageError, suggestion
-from warehouse.database import Warehouse
-from warehouse.ledger import END_OF_TIME, Ledger, read_ledger
-from warehouse.schema import standing_raw_rows, standing_rows
+from warehouse.ledger.sequence import END_OF_TIME, Ledger, read_ledger
+from warehouse.storage.database import Warehouse
 from warehouse.tables.ledger import JUDGEMENTS, LOADS, TICKER, VERSION, VERSIONS
 from warehouse.tables.model import Column, Type, quoted
 from warehouse.tables.raw import RAW_TABLES
 from warehouse.tables.results import RESULT_TABLES
+from warehouse.tables.schema import standing_raw_rows, standing_rows
 
 _LEDGER = {table.name: table for table in (LOADS, JUDGEMENTS, VERSIONS)}
 EXPORTABLE = (*RAW_TABLES, *_LEDGER, *RESULT_TABLES)

@@ -11,14 +11,14 @@ from datetime import UTC, date, datetime
 
 import pandas as pd
 
-from methodologies.options import Contract
-from warehouse.contracts import validated
-from warehouse.database import Connection, append, insert, query, query_arrow, release
-from warehouse.ledger import END_OF_TIME
-from warehouse.schema import standing_rows
+from methodologies.calculation.instruments import Contract
+from warehouse.ledger.sequence import END_OF_TIME
+from warehouse.storage.database import Connection, append, insert, query, query_arrow, release
+from warehouse.tables.contracts import validated
 from warehouse.tables.ledger import VERSIONS
 from warehouse.tables.model import quoted
 from warehouse.tables.results import LEVELS, TERMS, ResultTable
+from warehouse.tables.schema import standing_rows
 
 _UP_TO_VERSION = "ticker = $ticker AND version <= $version"
 

@@ -13,8 +13,8 @@ import pandas as pd
 import pyarrow as pa
 from duckdb import DuckDBPyConnection as Connection
 
-from warehouse.contracts import validated
-from warehouse.placeholders import refuse_placeholders
+from warehouse.storage.placeholders import refuse_placeholders
+from warehouse.tables.contracts import validated
 from warehouse.tables.model import Row, Table, arrow_of, arrow_rows
 
 __all__ = [

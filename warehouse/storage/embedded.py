@@ -13,9 +13,9 @@ import duckdb
 from filelock import FileLock
 
 from methodologies.errors import DataError
-from warehouse import migrations
-from warehouse.database import Connection, StoredWarehouse, Warehouse, literal, new_engine, prepared
-from warehouse.locks import Busy, wait_for
+from warehouse.storage.database import Connection, StoredWarehouse, Warehouse, literal, new_engine, prepared
+from warehouse.storage.locks import Busy, wait_for
+from warehouse.tables import migrations
 
 FILE_NAME = "warehouse.duckdb"
 

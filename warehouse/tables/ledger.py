@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from methodologies.judgements import Kind
+from methodologies.calculation.judgements import Kind
 from warehouse.tables.model import Column, Table, Type
 from warehouse.tables.rules import IS_SYMBOL, IS_TICKER, day, integer, number, one_of, text
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from duckdb import CatalogException, DuckDBPyConnection
 
 from methodologies.errors import DataError
-from warehouse import schema
+from warehouse.tables import schema
 
 
 def _to_format_2(connection: DuckDBPyConnection) -> None:

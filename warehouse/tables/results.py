@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from methodologies.attribution import PARTS
+from methodologies.calculation.attribution import PARTS
 from warehouse.tables.ledger import TICKER, VERSION
 from warehouse.tables.model import Column, RowRule, Table, Type
 from warehouse.tables.raw import LINE, LOAD_ID

@@ -7,7 +7,7 @@ from datetime import date
 
 import pandas as pd
 
-from methodologies.names import SYMBOL_PATTERN, SYMBOL_RULE, TICKER_PATTERN, TICKER_RULE
+from methodologies.calculation.names import SYMBOL_PATTERN, SYMBOL_RULE, TICKER_PATTERN, TICKER_RULE
 from warehouse.tables.model import Column, Rule, Type
 
 

@@ -1,7 +1,7 @@
 """The Bloomberg Covered Call indices."""
 
+from methodologies.calculation.family import Family, Profile
 from methodologies.families.bloomberg import adjustments, inputs, rules, step, terms
-from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="bloomberg_covered_call",

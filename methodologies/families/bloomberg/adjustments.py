@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Stop
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.bloomberg.rules import BloombergRules
 from methodologies.formatting import rounded
-from methodologies.inputs import Stop
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.strikes import exact
+from methodologies.options.strikes import exact
 
 # USD 12.50 for a contract of 100 shares. Only a larger dividend counts.
 _SMALL_SPECIAL_DIVIDEND = 0.125

@@ -3,18 +3,18 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import Snap
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.bloomberg import terms
 from methodologies.families.bloomberg.adjustments import Adjustment, adjustment
 from methodologies.families.bloomberg.inputs import call_search, determined_underlying, rules_of, settlement_symbol
 from methodologies.families.bloomberg.rules import ROLLS_A_YEAR, BloombergRules
-from methodologies.marking import LastMark, flag_stray_events, mark_held_call
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import Snap
-from methodologies.strikes import lowest_at_or_above, overridden_call
-from methodologies.worksheet import Term, Worksheet
+from methodologies.options.marking import LastMark, flag_stray_events, mark_held_call
+from methodologies.options.strikes import lowest_at_or_above, overridden_call
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,10 +1,10 @@
 """Section 4.3: the equity's growth with the long security."""
 
-from methodologies.calendars import BusinessDay
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.bloomberg import terms
-from methodologies.marking import flag_stray_events
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Term, Worksheet
+from methodologies.options.marking import flag_stray_events
 
 
 class Equity:

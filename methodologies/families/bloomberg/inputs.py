@@ -6,15 +6,15 @@ A call keeps the terms that it was sold under, so requests cover the rules of ev
 from collections.abc import Iterator
 from datetime import date
 
-from methodologies.calendars import LAST_DAY, BusinessDay
-from methodologies.definition import Definition
-from methodologies.expiries import LONGEST_CYCLE, is_expiry, next_expiry
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Feed, actions_feed, chain_feeds, price_feed, series_feed, ticks_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import Actions, CallSearch, Close, ClosingQuote, Request, Snap
+from methodologies.calendars.business_days import LAST_DAY, BusinessDay
+from methodologies.calendars.expiries import LONGEST_CYCLE, is_expiry, next_expiry
 from methodologies.families.bloomberg.rules import BloombergRules, futures_symbol
-from methodologies.inputs import Feed, actions_feed, chain_feeds, price_feed, series_feed, ticks_feed
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import Actions, CallSearch, Close, ClosingQuote, Request, Snap
-from methodologies.strikes import exact
+from methodologies.options.strikes import exact
 
 
 def feeds(rules: BloombergRules) -> Iterator[Feed]:

@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Fraction, Rules
-from methodologies.names import Symbol
-from methodologies.requests import QuoteField
-from methodologies.windows import Clock
+from methodologies.calculation.definition import Fraction, Rules
+from methodologies.calculation.names import Symbol
+from methodologies.calculation.requests import QuoteField
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.windows import Clock
 
 MONTH_CODES = "FGHJKMNQUVXZ"
 ROLLS_A_YEAR = {"daily": 252, "weekly": 52, "monthly": 12}

@@ -4,20 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
-from methodologies.expiries import expires_today, next_expiry
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import MissingInput, Stop
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.requests import Snap
+from methodologies.calculation.worksheet import CASH, Holding, Trade, Worksheet
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.expiries import next_expiry
 from methodologies.families.bloomberg import terms
 from methodologies.families.bloomberg.calls import Calls, Short
 from methodologies.families.bloomberg.equity import Equity
 from methodologies.families.bloomberg.inputs import first_expiry_search
 from methodologies.families.bloomberg.rules import BloombergRules
-from methodologies.inputs import MissingInput, Stop
-from methodologies.marking import LastMark
-from methodologies.marks import DayMarks
-from methodologies.requests import Snap
-from methodologies.strikes import lowest_at_or_above
-from methodologies.worksheet import CASH, Holding, Trade, Worksheet
+from methodologies.options.marking import LastMark, expires_today
+from methodologies.options.strikes import lowest_at_or_above
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """The rulebook's symbols, with its sections."""
 
-from methodologies.worksheet import Term
+from methodologies.calculation.worksheet import Term
 
 _STRIKE, _UNITS, _ACTIONS = "section 4.2", "section 4.3", "Table 3"
 

@@ -1,7 +1,7 @@
 """Cboe's monthly buy-write, after the Cboe NASDAQ-100 BuyWrite V2 UCITS Index."""
 
+from methodologies.calculation.family import Family, Profile, Replay
 from methodologies.families.cboe import intraday, rules, step, terms
-from methodologies.family import Family, Profile, Replay
 
 FAMILY = Family(
     name="cboe_buywrite",

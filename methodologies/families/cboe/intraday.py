@@ -5,18 +5,18 @@ from datetime import time
 from math import isclose
 from typing import NamedTuple
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.family import IntradayLevel
+from methodologies.calculation.inputs import MissingInput, Stop
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import Request, Snap
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.windows import Window
 from methodologies.families.cboe import terms
 from methodologies.families.cboe.rules import CboeRules, closing_snap
 from methodologies.families.cboe.step import Position, covered, step
-from methodologies.family import IntradayLevel
-from methodologies.inputs import MissingInput, Stop
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import Request, Snap
-from methodologies.windows import Window
-from methodologies.worksheet import Term, Worksheet
 
 _OPEN = time(9, 30)
 _SECONDS = 15

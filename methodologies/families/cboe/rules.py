@@ -6,15 +6,24 @@ from typing import ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition, Fraction, Rules
-from methodologies.expiries import is_expiry, next_expiry
-from methodologies.inputs import Feed, chain_feeds, series_feed, ticks_feed
-from methodologies.marks import DayMarks, Mark
-from methodologies.names import Symbol
-from methodologies.options import Contract
-from methodologies.requests import CallSearch, Close, ClosingQuote, DividendPoints, QuotesArrived, Request, Snap
-from methodologies.windows import Clock, Keys, Window, later
+from methodologies.calculation.definition import Definition, Fraction, Rules
+from methodologies.calculation.inputs import Feed, chain_feeds, series_feed, ticks_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.names import Symbol
+from methodologies.calculation.requests import (
+    CallSearch,
+    Close,
+    ClosingQuote,
+    DividendPoints,
+    QuotesArrived,
+    Request,
+    Snap,
+)
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.expiries import is_expiry, next_expiry
+from methodologies.calendars.windows import Clock, Window, later
+from methodologies.keys import Keys
 
 # Ticks give the closing mark only if they go on until this near the close.
 _FRESH_SECONDS = 300

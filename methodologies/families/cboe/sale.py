@@ -3,16 +3,16 @@
 from datetime import UTC, time, timedelta
 from math import exp
 
-from methodologies.black import implied_volatility, vega
-from methodologies.calendars import BusinessDay
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.requests import Snap
+from methodologies.calculation.worksheet import Worksheet
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.windows import instant
 from methodologies.families.cboe import terms
 from methodologies.families.cboe.rules import CboeRules, observations
 from methodologies.formatting import plain
-from methodologies.marks import DayMarks
-from methodologies.options import Contract
-from methodologies.requests import Snap
-from methodologies.windows import instant
-from methodologies.worksheet import Worksheet
+from methodologies.options.black import implied_volatility, vega
 
 _SETTLEMENT_TIME = time(9, 30)
 _YEAR = timedelta(days=365)

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
-from methodologies.expiries import is_expiry
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Stop
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.worksheet import Holding, Term, Trade, Worksheet
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.expiries import is_expiry
 from methodologies.families.cboe import terms
 from methodologies.families.cboe.rules import CboeRules, call_search, closing_snap, strike_reference
 from methodologies.families.cboe.sale import time_weighted_sale
 from methodologies.formatting import plain
-from methodologies.inputs import Stop
-from methodologies.marking import LastMark, flag_stray_events, mark_held_call
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.strikes import lowest_at_or_above, overridden_call
-from methodologies.worksheet import Holding, Term, Trade, Worksheet
+from methodologies.options.marking import LastMark, flag_stray_events, mark_held_call
+from methodologies.options.strikes import lowest_at_or_above, overridden_call
 
 
 class Held(NamedTuple):

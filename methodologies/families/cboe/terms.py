@@ -3,7 +3,7 @@
 from datetime import time
 from typing import NamedTuple
 
-from methodologies.worksheet import Term
+from methodologies.calculation.worksheet import Term
 
 _CONSTRUCTION, _NON_ROLL, _ROLL, _EARLIER = "section 2", "section 3.1", "section 3.2", "Appendix 1"
 

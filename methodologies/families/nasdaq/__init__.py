@@ -1,7 +1,7 @@
 """Nasdaq-100 Daily Covered Call Target Premium: NDXDCP15, and its call-only twin NDXDP15C."""
 
+from methodologies.calculation.family import Family, Profile
 from methodologies.families.nasdaq import rules, step, terms
-from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="nasdaq_target_premium",

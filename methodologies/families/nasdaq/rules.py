@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from datetime import date
 from typing import ClassVar, Literal
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition, Fraction, Rules
-from methodologies.inputs import Feed, chain_feeds, price_feed, series_feed
-from methodologies.judgements import Judgements
-from methodologies.marks import DayMarks
-from methodologies.names import Symbol
-from methodologies.options import Contract
-from methodologies.requests import CallSearch, Close, ClosingQuote, Request
+from methodologies.calculation.definition import Definition, Fraction, Rules
+from methodologies.calculation.inputs import Feed, chain_feeds, price_feed, series_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.judgements import Judgements
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.names import Symbol
+from methodologies.calculation.requests import CallSearch, Close, ClosingQuote, Request
+from methodologies.calendars.business_days import BusinessDay
 
 
 class NasdaqRules(Rules):

@@ -6,17 +6,16 @@ an asset whose price is always 1. `account` is U or CA, and `price` is XNDX or 1
 
 from dataclasses import dataclass, replace
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
-from methodologies.expiries import expires_today
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import QuoteField
+from methodologies.calculation.worksheet import CASH, Holding, Trade, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.nasdaq import terms
 from methodologies.families.nasdaq.rules import NasdaqRules, call_search
-from methodologies.marking import LastMark, attribute_total_return, mark_held_call
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import QuoteField
-from methodologies.strikes import lowest_at_or_above, overridden_call
-from methodologies.worksheet import CASH, Holding, Trade, Worksheet
+from methodologies.options.marking import LastMark, attribute_total_return, expires_today, mark_held_call
+from methodologies.options.strikes import lowest_at_or_above, overridden_call
 
 DAYS_A_YEAR = 252
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from methodologies.worksheet import Term
+from methodologies.calculation.worksheet import Term
 
 _GLOSSARY = "Appendix B"
 _CALL_UNITS = "Short Call Option Units"

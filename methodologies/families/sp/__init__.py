@@ -1,7 +1,7 @@
 """S&P 500 Daily Covered Call: the index, its call-only part and its income-only part."""
 
+from methodologies.calculation.family import Family, Profile
 from methodologies.families.sp import rules, step, terms
-from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="sp_daily_covered_call",

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from methodologies.calendars import BusinessDay
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import Twap
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.sp import terms
 from methodologies.families.sp.rules import SpRules, call_search, index_twap, strike_inputs, target_strike
-from methodologies.marking import LastMark, mark_held_call
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import Twap
-from methodologies.strikes import closest, overridden_call
-from methodologies.worksheet import Term, Worksheet
+from methodologies.options.marking import LastMark, mark_held_call
+from methodologies.options.strikes import closest, overridden_call
 
 
 class Sale(NamedTuple):

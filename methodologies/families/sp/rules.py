@@ -7,15 +7,23 @@ from typing import ClassVar, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition, Rules
-from methodologies.inputs import Feed, chain_feeds, price_feed, series_feed, ticks_feed
-from methodologies.marks import DayMarks, Mark
-from methodologies.names import Symbol
-from methodologies.options import Contract
-from methodologies.requests import CallSearch, Close, ClosingQuote, DividendPoints, QuotesArrived, Request, Twap
-from methodologies.strikes import exact
-from methodologies.windows import SessionWindows
+from methodologies.calculation.definition import Definition, Rules
+from methodologies.calculation.inputs import Feed, chain_feeds, price_feed, series_feed, ticks_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.names import Symbol
+from methodologies.calculation.requests import (
+    CallSearch,
+    Close,
+    ClosingQuote,
+    DividendPoints,
+    QuotesArrived,
+    Request,
+    Twap,
+)
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.calendars.windows import SessionWindows
+from methodologies.options.strikes import exact
 
 
 class SpRules(Rules):

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, replace
 
-from methodologies.attribution import Gain
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.attribution import Gain
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import CASH, Holding, Term, Trade, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.sp import terms
 from methodologies.families.sp.market import Market, Sale
 from methodologies.families.sp.rules import SpRules
-from methodologies.marking import attribute_total_return, flag_stray_events
-from methodologies.marks import DayMarks
-from methodologies.options import Contract
-from methodologies.worksheet import CASH, Holding, Term, Trade, Worksheet
+from methodologies.options.marking import attribute_total_return, flag_stray_events
 
 # The income-only index reads a main index of this base value.
 MAIN_BASE_VALUE = 100.0

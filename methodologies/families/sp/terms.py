@@ -1,6 +1,6 @@
 """The rulebook's symbols, with its equation numbers."""
 
-from methodologies.worksheet import Term
+from methodologies.calculation.worksheet import Term
 
 BASE_VALUE = Term("Index_0", "base value", "Base Date and History Availability")
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from math import fsum
 
+from methodologies.calculation.worksheet import CASH, Holding, Worksheet
 from methodologies.formatting import plain
-from methodologies.worksheet import CASH, Holding, Worksheet
 
 
 def close_the_book(sheet: Worksheet, level: float, positions: Iterable[Holding]) -> None:

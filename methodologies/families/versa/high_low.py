@@ -8,15 +8,15 @@ from math import log, sqrt
 from statistics import covariance
 from typing import Literal, NamedTuple
 
-from methodologies.calendars import Calendar
+from methodologies.calculation.inputs import Feed, Stop, series_feed, ticks_feed
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.requests import Close, Extreme, Request
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import Calendar
 from methodologies.families.versa.history import Lookback, Windows
 from methodologies.families.versa.keys import HighLowKeys
 from methodologies.families.versa.samples import DAYS_A_YEAR
 from methodologies.formatting import plain
-from methodologies.inputs import Feed, Stop, series_feed, ticks_feed
-from methodologies.marks import DayMarks
-from methodologies.requests import Close, Extreme, Request
-from methodologies.worksheet import Term, Worksheet
 
 BETA_DAYS = 252
 

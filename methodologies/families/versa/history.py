@@ -10,11 +10,11 @@ from datetime import date
 from itertools import starmap
 from typing import NamedTuple
 
-from methodologies.calendars import Calendar
-from methodologies.inputs import MissingInput
-from methodologies.marks import DayMarks
-from methodologies.requests import Close, Request
-from methodologies.worksheet import Term, Worksheet
+from methodologies.calculation.inputs import MissingInput
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.requests import Close, Request
+from methodologies.calculation.worksheet import Term, Worksheet
+from methodologies.calendars.business_days import Calendar
 
 
 class Lookback(NamedTuple):

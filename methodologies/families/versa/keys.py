@@ -6,10 +6,11 @@ from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from methodologies.calendars import calendar
-from methodologies.definition import Date
-from methodologies.names import Symbol, checked_symbol
-from methodologies.windows import Clock, Keys
+from methodologies.calculation.definition import Date
+from methodologies.calculation.names import Symbol, checked_symbol
+from methodologies.calendars.business_days import calendar
+from methodologies.calendars.windows import Clock
+from methodologies.keys import Keys
 
 RULEBOOK = "Bloomberg Versa Indices methodology"
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 
-from methodologies.worksheet import Term
+from methodologies.calculation.worksheet import Term
 
 
 def labels(symbols: Sequence[str]) -> list[str]:

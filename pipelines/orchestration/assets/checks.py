@@ -5,12 +5,12 @@ from datetime import date
 
 import dagster as dg
 
-from pipelines.index import Index
-from pipelines.input_warnings import checks_of, input_warnings
-from pipelines.orchestration.metadata import Metadata, escaped
-from pipelines.orchestration.reports import asset_key
-from pipelines.stages.advance import Stage
-from pipelines.status import Status, status_of
+from pipelines.home.index import Index
+from pipelines.operations.status import Status, status_of
+from pipelines.orchestration.assets.materialisations import asset_key
+from pipelines.orchestration.assets.metadata import Metadata, escaped
+from pipelines.stages.planning import Stage
+from pipelines.stages.quality.input_warnings import checks_of, input_warnings
 
 STATUS_CHECK = "status"
 

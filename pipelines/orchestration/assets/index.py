@@ -7,14 +7,14 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines.index import Index
-from pipelines.orchestration.checks import check_specs
-from pipelines.orchestration.metadata import CHECK_NAME, escaped, table_metadata
-from pipelines.orchestration.partitions import business_days
-from pipelines.orchestration.raw_assets import raw_key
-from pipelines.orchestration.reports import STAGE_ASSETS, TABLES, asset_key
-from pipelines.orchestration.steps import run_stage
-from pipelines.stages.advance import Stage
+from pipelines.home.index import Index
+from pipelines.orchestration.assets.checks import check_specs
+from pipelines.orchestration.assets.materialisations import STAGE_ASSETS, TABLES, asset_key
+from pipelines.orchestration.assets.metadata import CHECK_NAME, escaped, table_metadata
+from pipelines.orchestration.assets.partitions import business_days
+from pipelines.orchestration.assets.raw import raw_key
+from pipelines.orchestration.assets.steps import run_stage
+from pipelines.stages.planning import Stage
 
 _PREVIOUS_DAY = dg.TimeWindowPartitionMapping(start_offset=-1, end_offset=-1)
 # Another index may have other holidays. Users can do nothing about the option being in beta.

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import dagster as dg
 
-from pipelines.atomic import replace_file
-from pipelines.bulk import without_collection
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.orchestration import metadata
-from pipelines.orchestration.metadata import DATA_VERSION_TAGS, Metadata
-from pipelines.records import day_records, marks_records
-from pipelines.stages.advance import Stage
-from warehouse.locks import FOR_EVER
+from pipelines.audit.records import day_records, marks_records
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.orchestration.assets import metadata
+from pipelines.orchestration.assets.metadata import DATA_VERSION_TAGS, Metadata
+from pipelines.stages.garbage_collection import without_collection
+from pipelines.stages.planning import Stage
+from warehouse.storage.locks import FOR_EVER
 from warehouse.tables.model import Table
 from warehouse.tables.published import PUBLISHED_LEVELS
 from warehouse.tables.results import LEVELS, MARKS, ROLLS

@@ -9,9 +9,9 @@ from typing import Any
 import dagster as dg
 
 from methodologies.formatting import cell
-from pipelines.index import Index
-from pipelines.records import DayRecord, MarksRecord
-from pipelines.stages.files import published_path
+from pipelines.audit.records import DayRecord, MarksRecord
+from pipelines.home.index import Index
+from pipelines.stages.published.files import published_path
 from warehouse.tables.model import Row, Table
 
 Metadata = dict[str, Any]

@@ -5,9 +5,9 @@ from functools import cache
 
 import dagster as dg
 
-from methodologies.calendars import NEW_YORK, Calendar
-from methodologies.windows import instant
-from pipelines.index import Index
+from methodologies.calendars.business_days import NEW_YORK, Calendar
+from methodologies.calendars.windows import instant
+from pipelines.home.index import Index
 
 
 def business_days(index: Index, last_day: date | None) -> dg.TimeWindowPartitionsDefinition:

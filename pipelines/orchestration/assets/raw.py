@@ -8,10 +8,16 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from pipelines.home import Home
-from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION, DATA_VERSION_TAGS, Metadata, table_metadata
-from warehouse import inventory
-from warehouse.contracts import ContractError, validated
+from pipelines.home.folder import Home
+from pipelines.orchestration.assets.metadata import (
+    CHECK_NAME,
+    DATA_VERSION,
+    DATA_VERSION_TAGS,
+    Metadata,
+    table_metadata,
+)
+from warehouse.ledger import inventory
+from warehouse.tables.contracts import ContractError, validated
 from warehouse.tables.raw import RAW_TABLES, RawTable
 
 _RECHECKED_ROWS = 100_000

@@ -8,14 +8,10 @@ from typing import Any
 import dagster as dg
 
 from methodologies.errors import RollbookError
-from pipelines.home import Home
-from pipelines.index import Index, in_order, reach
-from pipelines.orchestration.batching import flush_events
-from pipelines.orchestration.checks import check_results
-from pipelines.orchestration.instance import add_days_metadata
-from pipelines.orchestration.liveness import claim
-from pipelines.orchestration.metadata import CHECK_NAME, DATA_VERSION
-from pipelines.orchestration.reports import (
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order, reach
+from pipelines.orchestration.assets.checks import check_results
+from pipelines.orchestration.assets.materialisations import (
     STAGE_ASSETS,
     TABLES,
     asset_key,
@@ -24,9 +20,14 @@ from pipelines.orchestration.reports import (
     note_shown,
     reports,
 )
-from pipelines.orchestration.retries import failure, final_failure
-from pipelines.stages.advance import Outcome, Stage, advance
-from warehouse.contracts import ContractError
+from pipelines.orchestration.assets.metadata import CHECK_NAME, DATA_VERSION
+from pipelines.orchestration.runtime.batching import flush_events
+from pipelines.orchestration.runtime.instance import add_days_metadata
+from pipelines.orchestration.runtime.liveness import claim
+from pipelines.orchestration.runtime.retries import failure, final_failure
+from pipelines.stages.planning import Plan, Stage
+from pipelines.stages.run import advance
+from warehouse.tables.contracts import ContractError
 from warehouse.tables.model import Table
 from warehouse.tables.published import PUBLISHED_TABLES
 
@@ -51,26 +52,26 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
     days = _days(context, index)
     # Beyond the inputs there are no marks to show as done, so find the stop here.
     beyond_inputs = stage == "marks" and days[-1] > reach(index.loaded_spans())
-    outcome = advance(index, "levels" if beyond_inputs else stage, days[-1])
+    plan = advance(index, "levels" if beyond_inputs else stage, days[-1])
 
     # The indices that it is built on may have had to catch up first.
     for source in in_order(index.upstream.values()):
         for each in STAGE_ASSETS:
-            yield from reports(source, each, _written(source, outcome.upstream[source.ticker], each))
-        _note_shown(context, source, outcome.upstream[source.ticker])
+            yield from reports(source, each, _written(source, plan.upstream[source.ticker], each))
+        _note_shown(context, source, plan.upstream[source.ticker])
 
-    if outcome.stopped:
+    if plan.stopped:
         # A ranged step succeeds or fails whole, so the days before the stop are reported one by one.
         stages = list(STAGE_ASSETS)
         for each in stages:
-            due = {*_written(index, outcome, each), *(days if stages.index(each) >= stages.index(stage) else ())}
-            yield from reports(index, each, [day for day in due if day < outcome.stopped.day])
-        _note_shown(context, index, outcome)
-        raise final_failure(context, str(outcome.stopped))
+            due = {*_written(index, plan, each), *(days if stages.index(each) >= stages.index(stage) else ())}
+            yield from reports(index, each, [day for day in due if day < plan.stopped.day])
+        _note_shown(context, index, plan)
+        raise final_failure(context, str(plan.stopped))
 
     # Earlier days that were missing, later ones that were out of date, and stages that the run left out.
-    for each in outcome.updates:
-        yield from reports(index, each, set(_written(index, outcome, each)) - set(days if each == stage else ()))
+    for each in plan.updates:
+        yield from reports(index, each, set(_written(index, plan, each)) - set(days if each == stage else ()))
 
     for name, by_day in day_metadata(index, stage, days).items():
         key = asset_key(index, name)
@@ -80,9 +81,9 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
             # The stage and the reading back above both raise if a frame breaks its contract.
             span = {"days": f"{days[0]} to {days[-1]}"}
             yield dg.AssetCheckResult(passed=True, asset_key=key, check_name=CHECK_NAME, metadata=span)
-    _note_shown(context, index, outcome)
+    _note_shown(context, index, plan)
 
-    covered = [*days, *_written(index, outcome, stage)]
+    covered = [*days, *_written(index, plan, stage)]
     for result in check_results(index, stage, min(covered), max(covered)):
         if dg.AssetCheckKey(asset_key(index, stage), str(result.check_name)) in context.selected_asset_check_keys:
             yield result
@@ -100,16 +101,16 @@ def _days(context: dg.AssetExecutionContext, index: Index) -> list[date]:
     return days
 
 
-def _written(index: Index, outcome: Outcome, stage: Stage) -> tuple[date, ...]:
-    return days_between(index, outcome.updates[stage].changed_from, outcome.updates[stage].last_date)
+def _written(index: Index, plan: Plan, stage: Stage) -> tuple[date, ...]:
+    return days_between(index, plan.updates[stage].changed_from, plan.updates[stage].last_date)
 
 
-def _note_shown(context: dg.AssetExecutionContext, index: Index, outcome: Outcome) -> None:
+def _note_shown(context: dg.AssetExecutionContext, index: Index, plan: Plan) -> None:
     instance = context.instance
     if instance.is_ephemeral or Path(instance.root_directory).resolve() != index.home.dagster.resolve():
         return
     flush_events(instance)
-    for stage, update in outcome.updates.items():
+    for stage, update in plan.updates.items():
         if update.new:
             note_shown(index.home, index.ticker, stage, update.version - 1, update.version)
 

@@ -8,14 +8,15 @@ from datetime import date
 
 import dagster as dg
 
-from methodologies.calendars import iso_date
+from methodologies.calendars.business_days import iso_date
 from methodologies.errors import Interruption, RollbookError
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.orchestration.retries import final_failure
-from pipelines.orchestration.team.private import broker_of, launch, record_line
-from pipelines.runner import run_index
-from pipelines.summary import Line, summary
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.orchestration.automation.launch import materialise
+from pipelines.orchestration.runtime.retries import final_failure
+from pipelines.orchestration.runtime.team.private import broker_of, launch, record_line
+from pipelines.stages.run import run_index
+from pipelines.stages.summary import Line, index_summary
 
 
 class Order(dg.Config):
@@ -28,8 +29,8 @@ def catch_up_job(home: Home) -> dg.JobDefinition:
     def run_the_index(context: dg.OpExecutionContext, config: Order) -> None:
         try:
             index, to = Index.named(home, config.ticker), iso_date(config.to) if config.to else None
-            outlook = run_index(index, to, direct=False, on_progress=lambda share: None)
-            lines = list(summary(index, outlook, says_what_is_next=to is None))
+            outcome = run_index(index, to, materialise)
+            lines = list(index_summary(index, outcome, says_what_is_next=to is None))
         except Interruption as error:
             record_line(context, Line("fault", f"{config.ticker}: {error}"))
             raise dg.Failure(str(error)) from None

@@ -5,14 +5,20 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.orchestration.batching import flush_events
-from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.liveness import UNDER_WAY, claim
-from pipelines.orchestration.reports import STAGE_ASSETS, days_between, note_shown, reports, shown_versions
-from pipelines.stages.advance import Stage
-from warehouse import results
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.orchestration.assets.materialisations import (
+    STAGE_ASSETS,
+    days_between,
+    note_shown,
+    reports,
+    shown_versions,
+)
+from pipelines.orchestration.runtime.batching import flush_events
+from pipelines.orchestration.runtime.instance import open_instance
+from pipelines.orchestration.runtime.liveness import UNDER_WAY, claim
+from pipelines.stages.planning import Stage
+from warehouse.results import versions
 
 _DAYS_AT_A_TIME = 250
 _SECONDS_BEFORE_A_RETRY = 600
@@ -54,8 +60,8 @@ def mirror(home: Home) -> int:
     with open_instance(home) as instance:
         for index, stage, shown in _unshown(home):
             with home.warehouse.reading() as connection:
-                newest = results.newest_version(connection, index.ticker, stage)
-                first = results.first_replaced(connection, index.ticker, stage, shown)
+                newest = versions.newest_version(connection, index.ticker, stage)
+                first = versions.first_replaced(connection, index.ticker, stage, shown)
             days = days_between(index, first, newest.last_date if newest else None)
             for start in range(0, len(days), _DAYS_AT_A_TIME):
                 for event in reports(index, stage, days[start : start + _DAYS_AT_A_TIME]):
@@ -69,7 +75,7 @@ def mirror(home: Home) -> int:
 def _unshown(home: Home) -> Iterator[tuple[Index, Stage, int]]:
     """With the version that Dagster does show."""
     with home.warehouse.reading() as connection:
-        newest = results.newest_numbers(connection)
+        newest = versions.newest_numbers(connection)
     shown = shown_versions(home)
     behind = {key for key, number in newest.items() if number > shown.get(key, 0)}
     for ticker, definition in home.catalog().definitions.items() if behind else ():

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 import dagster as dg
 
 from methodologies.errors import DataError
-from pipelines.home import Home
-from pipelines.inbox import finished_files, has_unfinished_pass, inbox_pass
-from pipelines.index import Index
-from pipelines.orchestration.liveness import claim
-from pipelines.orchestration.retries import final_failure
-from pipelines.runner import run_index
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.ingest.inbox import finished_files, has_unfinished_pass, inbox_pass
+from pipelines.orchestration.automation.launch import materialise
+from pipelines.orchestration.runtime.liveness import claim
+from pipelines.orchestration.runtime.retries import final_failure
+from pipelines.stages.run import run_index
 
 _SECONDS_BEFORE_A_RETRY = 120
 
@@ -25,7 +26,7 @@ def watch_inbox(home: Home) -> dg.SensorDefinition:
             for is_refused, text in (line for delivery in deliveries for line in delivery.lines()):
                 (faults.append if is_refused else context.log.info)(text)
             if home.team:
-                from pipelines.orchestration.team.catching_up import launch_each
+                from pipelines.orchestration.automation.catch_up import launch_each
 
                 launch_each(context.instance, home, indices)
                 context.log.info(
@@ -63,10 +64,10 @@ def _run_each(context: dg.OpExecutionContext, indices: Sequence[Index]) -> list[
     faults = []
     for index in indices:
         try:
-            outlook = run_index(index, None, direct=False, on_progress=lambda share: None)
+            outcome = run_index(index, None, materialise)
         except DataError as error:
             faults.append(f"{index.ticker}: {error}")
         else:
-            context.log.info(f"{index.ticker}: published through {outlook.last_level}.")
-            faults += [str(outlook.stopped)] if outlook.stopped else []
+            context.log.info(f"{index.ticker}: published through {outcome.last_level}.")
+            faults += [str(outcome.stopped)] if outcome.stopped else []
     return faults

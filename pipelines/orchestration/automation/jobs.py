@@ -6,11 +6,11 @@ from typing import Any
 
 import dagster as dg
 
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.orchestration.index_assets import index_assets
-from pipelines.orchestration.raw_assets import raw_assets, raw_key
-from warehouse import inventory
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.orchestration.assets.index import index_assets
+from pipelines.orchestration.assets.raw import raw_assets, raw_key
+from warehouse.ledger import inventory
 
 _JOB_PREFIX = "calculate_"
 

@@ -1,26 +1,27 @@
 """Running an index's job in this process, on the home's Dagster instance."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack
-from datetime import date
 from uuid import uuid4
 
 import dagster as dg
 
 from methodologies.errors import DataError, Interruption
-from pipelines.index import Index
-from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.jobs import build_job
-from pipelines.orchestration.liveness import claim, let_go
-from pipelines.orchestration.reports import TABLES
-from pipelines.orchestration.retries import NOT_BY_THE_DAEMON, is_final
+from pipelines.home.index import Index
+from pipelines.orchestration.assets.materialisations import TABLES
+from pipelines.orchestration.automation.jobs import build_job
+from pipelines.orchestration.runtime.instance import open_instance
+from pipelines.orchestration.runtime.liveness import claim, let_go
+from pipelines.orchestration.runtime.retries import NOT_BY_THE_DAEMON, is_final
+from pipelines.stages.outcome import Outcome
 
 _FAILURE = f"{dg.Failure.__module__}.Failure: "
 
 
-def materialise(index: Index, days: Sequence[date], on_progress: Callable[[float], None], *, expect_stop: bool) -> None:
-    """One run for all of `days`. A failure is raised unless it is the stop that the caller will report."""
+def materialise(index: Index, outcome: Outcome, on_progress: Callable[[float], None] = lambda share: None) -> None:
+    """One run for all the days of a dry run's outcome. A failure is raised unless it is the stop that was foreseen."""
+    days = outcome.days
     counter = _MaterialisationCounter(len(days) * len(TABLES), on_progress)
 
     @dg.logger
@@ -51,7 +52,7 @@ def materialise(index: Index, days: Sequence[date], on_progress: Callable[[float
     if any(error and error.cls_name == dg.DagsterExecutionInterruptedError.__name__ for error in errors):
         raise KeyboardInterrupt
     causes = [(error.cause or error).message.strip().removeprefix(_FAILURE) for error in errors if error]
-    if not (expect_stop and causes and causes[0].startswith(f"{index.ticker} stopped on ")):
+    if not (outcome.stopped and causes and causes[0].startswith(f"{index.ticker} stopped on ")):
         kind = DataError if run and is_final(run) else Interruption
         raise kind(f"Dagster run {result.run_id} failed: {' '.join(causes) or 'see the run in `rollbook ui`.'}")
 

@@ -9,16 +9,17 @@ from hashlib import sha256
 import dagster as dg
 
 from methodologies.errors import RollbookError
-from pipelines.alerts import has_webhook, notify
-from pipelines.copies import fresh_snapshot
-from pipelines.home import Home
-from pipelines.inbox import refused_files
-from pipelines.index import Index, in_order
-from pipelines.orchestration.checks import status_evaluation
-from pipelines.orchestration.jobs import tickers_of
-from pipelines.orchestration.liveness import fail_dead_runs
-from pipelines.status import Status, definition_faults, last_due_day, status_of
-from warehouse import inventory, results
+from pipelines.home.folder import Home
+from pipelines.home.index import Index, in_order
+from pipelines.home.snapshots import fresh_snapshot
+from pipelines.ingest.inbox import refused_files
+from pipelines.operations.alerts import has_webhook, notify
+from pipelines.operations.status import Status, definition_faults, last_due_day, status_of
+from pipelines.orchestration.assets.checks import status_evaluation
+from pipelines.orchestration.automation.jobs import tickers_of
+from pipelines.orchestration.runtime.liveness import fail_dead_runs
+from warehouse.ledger import inventory
+from warehouse.results import versions
 
 # Dagster gives up on a tick after a minute. The indices left over come first at the next.
 SECONDS_A_TICK = 20
@@ -84,7 +85,7 @@ def _situations(instance: dg.DagsterInstance, home: Home, indices: dict[str, Ind
     facts: dict[str, list[object]] = defaultdict(list)
     with home.warehouse.reading() as connection:
         newest_load = inventory.newest_load(connection)
-        for (ticker, stage), number in results.newest_numbers(connection).items():
+        for (ticker, stage), number in versions.newest_numbers(connection).items():
             facts[ticker].append((stage, number))
     for path in sorted([*home.published.glob("*.csv"), *home.notes.glob("*.failed")]):
         with suppress(FileNotFoundError):

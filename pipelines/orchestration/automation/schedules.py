@@ -8,11 +8,11 @@ from typing import Any
 
 import dagster as dg
 
-from methodologies.calendars import NEW_YORK
+from methodologies.calendars.business_days import NEW_YORK
 from methodologies.errors import RollbookError
-from pipelines.index import Index
-from pipelines.outlook import look_ahead
-from pipelines.status import status_of
+from pipelines.home.index import Index
+from pipelines.operations.status import status_of
+from pipelines.stages.outcome import dry_run
 
 SCHEDULE_VARIABLE = "ROLLBOOK_SCHEDULE"
 
@@ -32,7 +32,7 @@ def after_the_close(index: Index, job: Any, *, running: bool) -> dg.ScheduleDefi
         status = status_of(index)
         if status.state in ("not started", "running", "up to date"):
             return dg.SkipReason(status.message)
-        days = list(look_ahead(index).days)
+        days = list(dry_run(index).days)
         if status.state in ("failed", "out of date") and status.last_published:
             days = days or [status.last_published]
         today = context.scheduled_execution_time.astimezone(NEW_YORK).date()

@@ -2,9 +2,9 @@
 
 import sys
 
-from pipelines.home import Home
-from pipelines.orchestration.instance import run_dev_server
-from pipelines.settings import home_path
+from pipelines.home.folder import Home
+from pipelines.home.settings import home_path
+from pipelines.orchestration.runtime.instance import run_dev_server
 
 if __name__ == "__main__":
     run_dev_server(Home(home_path()), sys.argv[1:])

@@ -1,4 +1,4 @@
-"""The home's Dagster instance, with a faster event log. Only this and `team.private` use Dagster's private API.
+"""The home's Dagster instance, with a faster event log. Only this and `team/private.py` use Dagster's private API.
 
 The stock SQLite log builds a new SQLAlchemy engine for every write, which is most of a backfill's time.
 This one writes the same files through connections that stay open, and the events of days in batches.
@@ -20,9 +20,9 @@ from dagster._core.storage.event_log import SqliteEventLogStorage
 from dagster._core.storage.event_log.schema import SqlEventLogStorageTable
 from dagster._serdes import ConfigurableClassData
 
-from pipelines.home import Home
-from pipelines.orchestration.batching import Batching, last_of_each_kind
-from warehouse.locks import FOR_EVER
+from pipelines.home.folder import Home
+from pipelines.orchestration.runtime.batching import Batching, last_of_each_kind
+from warehouse.storage.locks import FOR_EVER
 
 _BUSY_SECONDS = 30
 _OPEN_RUNS = 8
@@ -33,7 +33,7 @@ _INDEX_SHARD = "index"
 def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
     with ExitStack() as stack:
         if home.team:
-            from pipelines.orchestration.team import storage
+            from pipelines.orchestration.runtime.team import storage
 
             stack.enter_context(storage.plain_errors(home.team))
             storage.write_settings(home, home.team)

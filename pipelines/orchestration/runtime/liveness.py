@@ -7,8 +7,8 @@ from pathlib import Path
 
 import dagster as dg
 
-from pipelines.home import Home
-from warehouse.locks import FOR_EVER, wait_for
+from pipelines.home.folder import Home
+from warehouse.storage.locks import FOR_EVER, wait_for
 
 UNDER_WAY = [dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
 
@@ -61,7 +61,7 @@ def _lost(instance: dg.DagsterInstance, home: Home, unclaimed: list[dg.RunRecord
     if not (home.team and old):
         return [run.run_id for run in old]
 
-    from pipelines.orchestration.team.private import broker_of
+    from pipelines.orchestration.runtime.team.private import broker_of
 
     is_waiting = broker_of(instance).has_waiting_runs()
     suspects = [run.run_id for run in old if not (is_waiting and run.status == dg.DagsterRunStatus.STARTING)]

@@ -7,9 +7,9 @@ import sys
 from typing import NoReturn
 
 from methodologies.errors import UsageError
-from pipelines.atomic import replace_file
-from pipelines.home import Home
-from pipelines.settings import HOME_VARIABLE
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home
+from pipelines.home.settings import HOME_VARIABLE
 
 LOOPBACK = "127.0.0.1"
 
@@ -37,7 +37,7 @@ def serve(home: Home, port: int) -> NoReturn:
     # Its advice to use `dg dev` is not for our users.
     quiet = ["-W", "ignore:Function `dev_command` is superseded"]
     options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
-    become(home, *quiet, "-m", "pipelines.orchestration.dev", *options)
+    become(home, *quiet, "-m", "pipelines.orchestration.runtime.dev_server", *options)
 
 
 def become(home: Home, *arguments: str) -> NoReturn:

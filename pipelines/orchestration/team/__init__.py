@@ -1,1 +1,1 @@
-"""Dagster on Postgres, with its runs on Celery workers. These modules need the `team` extra."""
+"""A team's workers, and handing runs to them. These modules need the `team` extra."""

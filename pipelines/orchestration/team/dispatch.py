@@ -11,17 +11,17 @@ from graphlib import TopologicalSorter
 import dagster as dg
 
 from methodologies.errors import Interruption
-from pipelines.home import Home
-from pipelines.index import Index
-from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.liveness import fail_dead_runs
-from pipelines.orchestration.retries import NOT_BY_THE_DAEMON, is_final
-from pipelines.orchestration.team.catching_up import launch_catch_up
-from pipelines.orchestration.team.private import broker_of, recorded_lines
-from pipelines.orchestration.team.storage import RETRIES, plain_errors
-from pipelines.summary import Line
-from pipelines.team import Team
-from warehouse.locks import time_limit
+from pipelines.home.folder import Home
+from pipelines.home.index import Index
+from pipelines.home.team import Team
+from pipelines.orchestration.automation.catch_up import launch_catch_up
+from pipelines.orchestration.runtime.instance import open_instance
+from pipelines.orchestration.runtime.liveness import fail_dead_runs
+from pipelines.orchestration.runtime.retries import NOT_BY_THE_DAEMON, is_final
+from pipelines.orchestration.runtime.team.private import broker_of, recorded_lines
+from pipelines.orchestration.runtime.team.storage import RETRIES, plain_errors
+from pipelines.stages.summary import Line
+from warehouse.storage.locks import time_limit
 
 _POLL_SECONDS = 0.25
 _SECONDS_BETWEEN_CHECKS = 5
@@ -30,7 +30,7 @@ _LAUNCHES_AT_A_TIME = 20
 _log = logging.getLogger("rollbook")
 
 
-def spread(home: Home, team: Team, indices: Sequence[Index], to: date | None) -> Generator[list[Line]]:
+def dispatch(home: Home, team: Team, indices: Sequence[Index], to: date | None) -> Generator[list[Line]]:
     """Each index's lines, as it ends. It waits out an outage, up to the time limit for locks."""
     with open_instance(home) as instance:
         broker_of(instance).check_workers()

@@ -13,17 +13,16 @@ from celery import Task
 from celery.exceptions import CPendingDeprecationWarning
 from dagster_celery.tasks import create_execute_job_task
 
-import pipelines.orchestration.launch
-import pipelines.orchestration.location
-import pipelines.orchestration.team.catching_up  # noqa: F401
+import pipelines.orchestration.automation.catch_up
+import pipelines.orchestration.location  # noqa: F401
 from methodologies.errors import Interruption
-from pipelines.home import Home, shipped_catalog
-from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.jobs import tickers_of
-from pipelines.orchestration.liveness import claim, let_go
-from pipelines.orchestration.team.broker import Broker
-from pipelines.orchestration.team.private import interruptible, run_id_of
-from pipelines.settings import TICKERS_VARIABLE, home_path
+from pipelines.home.folder import Home, shipped_catalog
+from pipelines.home.settings import TICKERS_VARIABLE, home_path
+from pipelines.orchestration.automation.jobs import tickers_of
+from pipelines.orchestration.runtime.instance import open_instance
+from pipelines.orchestration.runtime.liveness import claim, let_go
+from pipelines.orchestration.runtime.team.broker import Broker
+from pipelines.orchestration.runtime.team.private import interruptible, run_id_of
 
 _SECONDS_BEFORE_A_RETRY = 2
 

@@ -1,4 +1,4 @@
-"""The rolls and levels stage. Units depend on yesterday's level, so one pass gives both."""
+"""Stepping through the days that an index lacks, or that newer marks change."""
 
 import sys
 from dataclasses import dataclass
@@ -6,17 +6,18 @@ from datetime import date, timedelta
 from operator import itemgetter
 from typing import Any
 
-from methodologies.calendars import today
-from methodologies.family import IndexDay, calculate
-from methodologies.inputs import MissingInput, Stop
-from methodologies.marks import Mark
-from pipelines.index import Index
-from pipelines.stages.gathering import by_day
-from pipelines.stages.rows import result_rows, state_from_json
+from methodologies.calculation.family import IndexDay, calculate
+from methodologies.calculation.inputs import MissingInput, Stop
+from methodologies.calculation.marks import Mark
+from methodologies.calendars.business_days import today
+from pipelines.home.index import Index
+from pipelines.stages.levels.rows import result_rows, state_from_json
+from pipelines.stages.marks.requests import by_day
 from pipelines.stages.updates import Update, compare, first_day_after, first_stale_day
-from warehouse import inventory, results
-from warehouse.database import Connection
-from warehouse.results import Version
+from warehouse.ledger import inventory
+from warehouse.results import versions
+from warehouse.results.versions import Version
+from warehouse.storage.database import Connection
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import LEVELS, MARKS
 
@@ -59,7 +60,7 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
     A level rests on all the days before it, so the pass always reaches the last stored day too.
     """
     with index.home.warehouse.reading() as connection:
-        stored = results.newest_version(connection, index.ticker, LEVELS.stage)
+        stored = versions.newest_version(connection, index.ticker, LEVELS.stage)
         start = _first_day_to_step(connection, index, stored, marks)
     end = max(through, (stored and stored.last_date) or date.min)
     if stored and start == first_day_after(index, stored) and not index.calendar.between(start, end):
@@ -104,12 +105,12 @@ def _first_day_to_step(connection: Connection, index: Index, stored: Version | N
 
 
 def stored_state(connection: Connection, index: Index, day: date, version: int = sys.maxsize) -> Any:
-    (level,) = rows_of(results.read(connection, LEVELS, index.ticker, day, day, version))
+    (level,) = rows_of(versions.read(connection, LEVELS, index.ticker, day, day, version))
     return state_from_json(index.family, level["state"])
 
 
 def stored_marks(connection: Connection, index: Index, day: date) -> list[Mark]:
-    return marks_of(rows_of(results.read(connection, MARKS, index.ticker, day, day)))
+    return marks_of(rows_of(versions.read(connection, MARKS, index.ticker, day, day)))
 
 
 def marks_of(rows: list[Row]) -> list[Mark]:

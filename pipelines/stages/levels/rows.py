@@ -7,11 +7,10 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from methodologies.attribution import balanced
-from methodologies.family import Family, IndexDay
-from methodologies.formatting import rounded
-from methodologies.options import Contract, instrument_fields
-from methodologies.worksheet import Entry, FixingValue, Holding, Sampling, Trade
+from methodologies.calculation.attribution import balanced
+from methodologies.calculation.family import Family, IndexDay
+from methodologies.calculation.instruments import Contract, instrument_fields
+from methodologies.calculation.worksheet import Entry, FixingValue, Holding, Sampling, Trade
 from warehouse.tables.model import Row
 from warehouse.tables.results import ATTRIBUTION, FIXINGS, HOLDINGS, LEVELS, ROLLS, TERMS, ResultTable
 
@@ -32,14 +31,6 @@ def result_rows(family: Family[Any, Any], days: Iterable[IndexDay]) -> dict[Resu
 
 def flag_codes(day: IndexDay) -> str:
     return ";".join(sorted({flag.code for flag in day.sheet.flags})) if day.sheet.flags else ""
-
-
-def is_suspended(level: Row) -> bool:
-    return "suspended" in level["flags"].split(";")
-
-
-def published_level(level: Row | None, decimals: int) -> str | None:
-    return None if level is None or is_suspended(level) else rounded(level["level"], decimals)
 
 
 def state_as_json(family: Family[Any, Any], state: object) -> str:

@@ -1,4 +1,4 @@
-"""The marks stage: from the raw tables to the few values that each index day may use."""
+"""The marks that an index lacks, or that newer inputs change."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
@@ -6,14 +6,15 @@ from dataclasses import replace
 from datetime import date
 from functools import partial
 
-from methodologies.calendars import today
-from methodologies.marks import Mark
-from methodologies.options import Contract
-from pipelines.index import Index
-from pipelines.stages.gathering import by_day, gather, results_of
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import Mark
+from methodologies.calendars.business_days import today
+from pipelines.home.index import Index
+from pipelines.stages.marks.requests import by_day, gather, results_of
 from pipelines.stages.updates import Update, compare, first_day_after
-from warehouse import inventory, results
-from warehouse.ledger import read_ledger
+from warehouse.ledger import inventory
+from warehouse.ledger.sequence import read_ledger
+from warehouse.results import versions
 from warehouse.tables.model import Row
 from warehouse.tables.results import MARKS
 
@@ -24,7 +25,7 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
     `upstream` has the levels of the indices that this one is built on, committed or not.
     """
     with index.home.warehouse.reading() as connection:
-        stored, ledger = results.newest_version(connection, index.ticker, MARKS.stage), read_ledger(connection)
+        stored, ledger = versions.newest_version(connection, index.ticker, MARKS.stage), read_ledger(connection)
         end = max(min(through, today()), (stored and stored.last_date) or date.min)
         start, live = date.min, set[Contract]()
         if stored and stored.fingerprint == index.fingerprint:
@@ -37,15 +38,15 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
             if start != date.min and not index.calendar.between(start, end):
                 return Update(stored)
             if index.holds_options:
-                live = results.live_candidates(connection, index.ticker, start)
+                live = versions.live_candidates(connection, index.ticker, start)
 
     days = index.calendar.days(max(start, index.rules.base_date), end)
     rows = list(_rows(gather(index, index.home.warehouse, days, live, ledger, partial(results_of, upstream))))
     update = compare(index, stored, ledger.newest, start, days[-1].date if days else None, {MARKS: rows})
     if not (update.new and upstream):
         return update
-    versions = json.dumps({ticker: levels.version for ticker, levels in upstream.items()})
-    return replace(update, new=replace(update.new, upstream=versions))
+    numbers = json.dumps({ticker: levels.version for ticker, levels in upstream.items()})
+    return replace(update, new=replace(update.new, upstream=numbers))
 
 
 def _rows(marks: Iterable[Mark]) -> Iterator[Row]:

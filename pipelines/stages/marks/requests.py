@@ -6,21 +6,21 @@ from contextlib import suppress
 from datetime import date, datetime
 from functools import partial
 
-from methodologies.calendars import BusinessDay
-from methodologies.inputs import Stop, actions_feed
-from methodologies.marks import DayMarks, Mark
-from methodologies.options import Contract
-from methodologies.requests import CallSearch, Close, Request
-from methodologies.strikes import judged_search
-from pipelines.blueprint import Blueprint
-from pipelines.stages.rows import is_suspended
+from methodologies.calculation.inputs import Stop, actions_feed
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.requests import CallSearch, Close, Request
+from methodologies.calendars.business_days import BusinessDay
+from methodologies.options.strikes import judged_search
+from pipelines.home.index_rules import IndexRules
 from pipelines.stages.updates import Update
-from warehouse.database import Connection, Warehouse
-from warehouse.ledger import Ledger
+from warehouse.ledger.sequence import Ledger
 from warehouse.marks.answers import answer
 from warehouse.marks.chains import listings
 from warehouse.marks.reader import Indices, Reader, mark
 from warehouse.marks.series import Carry
+from warehouse.results.levels import is_suspended
+from warehouse.storage.database import Connection, Warehouse
 from warehouse.tables.model import Row
 from warehouse.tables.results import FIXINGS, LEVELS
 
@@ -32,7 +32,7 @@ Upstream = Callable[[Connection, date], Indices]
 
 
 def gather(
-    index: Blueprint,
+    index: IndexRules,
     warehouse: Warehouse,
     days: Sequence[BusinessDay],
     live: set[Contract],
@@ -72,7 +72,7 @@ def gather(
         return marks | fetch(index, Reader(connection, ledger), requests)
 
 
-def fetch(index: Blueprint, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
+def fetch(index: IndexRules, reader: Reader, requests: Iterable[tuple[date, Request]]) -> set[Mark]:
     """The marks for some requests, each with the index day that makes it."""
     derived = index.definition.derived
     if derived.recipes:
@@ -87,7 +87,7 @@ def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
     return days
 
 
-def _carry(index: Blueprint, day: date, close: Close) -> Carry:
+def _carry(index: IndexRules, day: date, close: Close) -> Carry:
     judgements = index.definition.judgements
     if not (close.carry or judgements.is_suspended(close.on)):
         return Carry(close.on, close.on, date.max)
@@ -116,7 +116,7 @@ def results_of(upstream: Mapping[str, Update], connection: Connection, first: da
     return Indices({ticker: update.last_date or date.min for ticker, update in upstream.items()}, levels, fixings)
 
 
-def _searches(index: Blueprint, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
+def _searches(index: IndexRules, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
     # The step names a missing input, and only if the day's level needs it.
     with suppress(Stop):
         for search in index.family.call_searches(index.definition, day, marks):

@@ -6,15 +6,16 @@ from datetime import date
 from pathlib import PurePath
 from typing import NamedTuple
 
+from methodologies.calculation.marks import Mark
 from methodologies.formatting import plain
-from methodologies.marks import Mark
-from pipelines.index import Index
-from pipelines.stages.levels import marks_of
+from pipelines.home.index import Index
+from pipelines.stages.levels.plan import marks_of
 from pipelines.stages.updates import Update
-from warehouse import inventory, results
-from warehouse.database import Connection
-from warehouse.ledger import Ledger, read_ledger
-from warehouse.results import Version
+from warehouse.ledger import inventory
+from warehouse.ledger.sequence import Ledger, read_ledger
+from warehouse.results import versions
+from warehouse.results.versions import Version
+from warehouse.storage.database import Connection
 from warehouse.tables.results import MARKS, TERMS
 
 _Key = tuple[date, str, str, date]
@@ -32,8 +33,8 @@ def causes(
     connection: Connection, index: Index, old: Version, marks: Update, levels: Update, first: date
 ) -> list[Cause]:
     """`old` is the version of the levels to compare with, and `first` the first day that differs in any way."""
-    unheld = results.since_unheld(connection, old)[0]
-    old_marks, ledger = results.source_of(connection, unheld), read_ledger(connection)
+    unheld = versions.since_unheld(connection, old)[0]
+    old_marks, ledger = versions.source_of(connection, unheld), read_ledger(connection)
     found = list(_of_rules(index, unheld, ledger))
 
     was, now = (_by_key(connection, each, first) for each in (Update(old_marks), marks))

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from hashlib import sha256
 
-from methodologies.calendars import today
-from methodologies.inputs import Stop
-from pipelines.index import Index
-from pipelines.stages.levels import Stopped, step_through
-from pipelines.stages.restatements import restated
-from pipelines.stages.rows import result_rows, state_as_json
+from methodologies.calculation.inputs import Stop
+from methodologies.calendars.business_days import today
+from pipelines.home.index import Index
+from pipelines.stages.levels.plan import Stopped, step_through
+from pipelines.stages.levels.rows import result_rows, state_as_json
+from pipelines.stages.published.restatements import restated
 from pipelines.stages.updates import Update, compare
-from warehouse.ledger import read_ledger
-from warehouse.results import Version
+from warehouse.ledger.sequence import read_ledger
+from warehouse.results.versions import Version
 from warehouse.tables.model import Row
 from warehouse.tables.results import LEVELS
 

@@ -8,14 +8,14 @@ from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
-from methodologies.calendars import NEW_YORK
+from methodologies.calendars.business_days import NEW_YORK
 from methodologies.formatting import cell, rounded
-from pipelines.atomic import remove_drafts, replace_file
-from pipelines.home import Home
-from pipelines.stages.rows import is_suspended, published_level
-from warehouse import results
-from warehouse.contracts import validated
-from warehouse.results import Version
+from pipelines.home.atomic_files import remove_drafts, replace_file
+from pipelines.home.folder import Home
+from warehouse.results import versions
+from warehouse.results.levels import is_suspended, published_level
+from warehouse.results.versions import Version
+from warehouse.tables.contracts import validated
 from warehouse.tables.model import Row, Table, rows_of
 from warehouse.tables.published import (
     PUBLISHED_FIXINGS,
@@ -41,10 +41,10 @@ def render(home: Home, publication: Version, new_restatements: Sequence[Row] = (
     ticker, decimals = publication.ticker, publication.decimals
     with home.warehouse.reading() as connection:
         levels, holdings, rolls, fixings = (
-            rows_of(results.read(connection, table, ticker, first, version=publication.source))
+            rows_of(versions.read(connection, table, ticker, first, version=publication.source))
             for table in (LEVELS, HOLDINGS, ROLLS, FIXINGS)
         )
-        restatements = rows_of(results.read(connection, RESTATEMENTS, ticker, version=publication.version))
+        restatements = rows_of(versions.read(connection, RESTATEMENTS, ticker, version=publication.version))
     flags = {level["date"]: {"flags": level["flags"]} for level in levels}
     # Holdings and fixings would give a suspended level away.
     hidden: set[date] = {level["date"] for level in levels if is_suspended(level)}
@@ -86,6 +86,15 @@ def write_files(home: Home, ticker: str, files: Files) -> None:
         elif path.exists():
             confirm()
             path.unlink(missing_ok=True)
+
+
+def write_files_again(home: Home, ticker: str) -> None:
+    """From the warehouse's record, as after a restore."""
+    with home.locks.hold(ticker):
+        with home.warehouse.reading() as connection:
+            publication = versions.newest_version(connection, ticker, "published")
+        if publication:
+            write_files(home, ticker, render(home, publication))
 
 
 def files_on_disk(home: Home, ticker: str) -> Files:

@@ -1,13 +1,13 @@
-"""The published stage: an index's current results as CSV files, with a record of what they restate."""
+"""Planning a publication, and carrying it out."""
 
 from dataclasses import replace
 from datetime import date
 
-from pipelines.index import Index
-from pipelines.stages.files import digest, digest_on_disk, extended, render, write_files
-from pipelines.stages.restatements import restated
+from pipelines.home.index import Index
+from pipelines.stages.published.files import digest, digest_on_disk, extended, render, write_files
+from pipelines.stages.published.restatements import restated
 from pipelines.stages.updates import Update, commit, first_stale_day, next_version
-from warehouse import results
+from warehouse.results import versions
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import RESTATEMENTS
 
@@ -18,14 +18,14 @@ def plan_publication(index: Index, marks: Update, levels: Update) -> Update:
     """The record of a publication, if the files would change. The stages before need not be committed yet."""
     rows: list[Row] = []
     with index.home.warehouse.reading() as connection:
-        stored = results.newest_version(connection, index.ticker, STAGE)
+        stored = versions.newest_version(connection, index.ticker, STAGE)
         if levels.version == (stored.source if stored else 0):
             return Update(stored)
         first = first_stale_day(connection, index, stored, levels)
         # A day that was withdrawn is restated when it returns.
-        if stored and first <= (furthest := results.furthest_publication(connection, index.ticker) or date.min):
-            number = len(results.restating_versions(connection, index.ticker)) + 1
-            changes = restated(connection, index, results.source_of(connection, stored), marks, levels, furthest)
+        if stored and first <= (furthest := versions.furthest_publication(connection, index.ticker) or date.min):
+            number = len(versions.restating_versions(connection, index.ticker)) + 1
+            changes = restated(connection, index, versions.source_of(connection, stored), marks, levels, furthest)
             rows = [{"restatement": number, **row} for row in changes]
     if stored and stored.decimals != index.rules.decimals:
         first = min(first, index.rules.base_date)

@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from pipelines.index import Index
-from pipelines.stages.causes import causes
-from pipelines.stages.rows import is_suspended, published_level
+from pipelines.home.index import Index
+from pipelines.stages.published.causes import causes
 from pipelines.stages.updates import Update
-from warehouse.database import Connection
-from warehouse.results import Version
+from warehouse.results.levels import is_suspended, published_level
+from warehouse.results.versions import Version
+from warehouse.storage.database import Connection
 from warehouse.tables.model import Row
 from warehouse.tables.results import LEVELS
 

@@ -6,11 +6,13 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from methodologies.calculation.inputs import actions_feed
 from methodologies.formatting import plain
-from methodologies.inputs import actions_feed
-from pipelines.index import Index
-from warehouse import results, suspects
-from warehouse.database import Connection
+from pipelines.home.index import Index
+from warehouse.quality import doubtful_inputs
+from warehouse.quality.doubtful_inputs import PRICE_JUMP
+from warehouse.results import versions
+from warehouse.storage.database import Connection
 from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
@@ -25,7 +27,7 @@ _OF_OPTIONS = {
     "odd_quote": "Warns of a crossed or very wide quote in a contract that a formula read.",
 }
 _OF_ALL = {
-    "price_jump": f"Warns of a price that moves by over {suspects.PRICE_JUMP:.0%} with no corporate action applied.",
+    "price_jump": f"Warns of a price that moves by over {PRICE_JUMP:.0%} with no corporate action applied.",
     "level_move": f"Warns of a move over {_TIMES_THE_RANGE} times the largest of the {_RANGE_DAYS} days before it.",
 }
 
@@ -50,10 +52,10 @@ def input_warnings(index: Index, first: date, last: date) -> list[InputWarning]:
 
 
 def _of_options(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
-    for row in suspects.repeated_chains(connection, index.ticker, first, last):
+    for row in doubtful_inputs.repeated_chains(connection, index.ticker, first, last):
         message = f"{row['quotes']} quotes of {row['root']} all repeat those of {row['previous_date']}"
         yield InputWarning(row["date"], "repeated_chain", message)
-    for row in suspects.odd_quotes(connection, index.ticker, first, last):
+    for row in doubtful_inputs.odd_quotes(connection, index.ticker, first, last):
         fault = "crossed" if row["is_crossed"] else "very wide"
         message = f"the quote of {row['instrument']} on {row['observed']} is {fault}: {row['detail']}"
         yield InputWarning(row["date"], "odd_quote", message)
@@ -62,7 +64,7 @@ def _of_options(connection: Connection, index: Index, first: date, last: date) -
 def _price_jumps(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
     prices = {feed.symbol for _, feed in index.family.feeds_by_period(index.definition) if feed.is_price}
     since = index.calendar.before(first) + timedelta(days=1)
-    for row in suspects.price_jumps(connection, prices - index.upstream.keys(), since, last):
+    for row in doubtful_inputs.price_jumps(connection, prices - index.upstream.keys(), since, last):
         symbol, action = row["symbol"], row["action"]
         if action and actions_feed(symbol) in index.feeds:
             continue
@@ -71,7 +73,7 @@ def _price_jumps(connection: Connection, index: Index, first: date, last: date) 
         day = index.calendar.after(row["date"] - timedelta(days=1))
         yield InputWarning(day, "price_jump", f"{symbol} moves by {move}, and {why}")
     applied = {feed.symbol for feed in index.feeds if feed == actions_feed(feed.symbol)}
-    for row in suspects.unseen_splits(connection, applied, since, last):
+    for row in doubtful_inputs.unseen_splits(connection, applied, since, last):
         move = f"moves from {plain(row['previous'])} to {plain(row['close'])} on a split of {plain(row['value'])}"
         doubt = "If its prices are adjusted already, the split counts twice"
         yield InputWarning(row["date"], "price_jump", f"{row['symbol']} {move}. {doubt}")
@@ -79,7 +81,7 @@ def _price_jumps(connection: Connection, index: Index, first: date, last: date) 
 
 def _level_moves(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
     since = index.calendar.before(first, _RANGE_DAYS + 1)
-    levels = rows_of(results.read(connection, LEVELS, index.ticker, since, last))
+    levels = rows_of(versions.read(connection, LEVELS, index.ticker, since, last))
     sizes: list[float] = []
     for old, new in pairwise(levels):
         # Before its first roll an index may stand still, which says nothing of its range.

@@ -2,9 +2,9 @@ from datetime import date
 
 import pytest
 
-from methodologies.catalog import build_catalog
+from methodologies.catalog.resolution import build_catalog
 from methodologies.errors import DefinitionError, UsageError
-from pipelines.home import shipped_catalog
+from pipelines.home.folder import shipped_catalog
 
 MINE = "ticker: MINE\nextends: NDXDCP15\n"
 DATED = MINE + (

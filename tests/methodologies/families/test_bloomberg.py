@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from pipelines.home import shipped_catalog
+from pipelines.home.folder import shipped_catalog
 from tests.support.hand_market import without
 
 DEFINITION = "ticker: HAND\nextends: BTSICTQQ\nbase_date: 2024-03-05\nlong_security: LONG\nmoneyness: 1.02\n"

@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 import yaml
 
-from pipelines.home import shipped_catalog
+from pipelines.home.folder import shipped_catalog
 from tests.support.user import REPOSITORY
 
 

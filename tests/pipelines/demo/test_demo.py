@@ -7,7 +7,7 @@ import dagster as dg
 import pytest
 
 from pipelines.demo.market import Market
-from pipelines.home import shipped_catalog
+from pipelines.home.folder import shipped_catalog
 from tests.support.hand_market import DEFINITION, SERIES
 from tests.support.user import REPOSITORY, User
 

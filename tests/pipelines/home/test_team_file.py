@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipelines import team
+from pipelines.home import team
 
 POSTGRES, REDIS = "postgres: postgresql://me@127.0.0.1:1/db\n", "redis: redis://127.0.0.1:1/0\n"
 

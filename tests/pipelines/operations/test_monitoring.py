@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from methodologies.calendars import NEW_YORK
+from methodologies.calendars.business_days import NEW_YORK
 from tests.support.hand_market import DEFINITION, PUBLISHED, QUOTES, SERIES, SERIES_HEADER, without
 from tests.support.versa import BASKET, define, series
 from tests.support.webhook import webhook
@@ -19,7 +19,9 @@ NEVER_DUE = "overdue_after_hours: null\n"
 )
 def test_a_level_is_overdue_eight_hours_after_its_close(user, monkeypatch, time, state, code):
     user.hand_market().ok("run", "HAND", "--direct")
-    monkeypatch.setattr("pipelines.status.now", lambda: datetime.fromisoformat(time).replace(tzinfo=NEW_YORK))
+    monkeypatch.setattr(
+        "pipelines.operations.status.now", lambda: datetime.fromisoformat(time).replace(tzinfo=NEW_YORK)
+    )
     said = user("status", "--json")
     report = json.loads(said.out)
     (hand,) = (each for each in report["indices"] if each["ticker"] == "HAND")
@@ -36,7 +38,7 @@ def test_a_run_that_fails_or_is_under_way_shows(user, monkeypatch):
     user.ok("run", "HAND", "--direct")
     assert (user("status").code, user.published()) == (0, PUBLISHED)
 
-    monkeypatch.setattr("pipelines.status._SECONDS_TO_WAIT_FOR_A_RUN", 0)
+    monkeypatch.setattr("pipelines.operations.status._SECONDS_TO_WAIT_FOR_A_RUN", 0)
     with user.index().exclusively():
         assert user.status()["state"] == "running"
     user.define("ticker: BAD", "bad.yaml")

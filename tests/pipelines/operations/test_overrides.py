@@ -7,7 +7,7 @@ from datetime import date
 
 import pytest
 
-from pipelines.stages.advance import advance
+from pipelines.stages.run import advance
 from tests.methodologies import test_bloomberg, test_sp
 from tests.support.cases import real
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES, SERIES, SERIES_HEADER, without

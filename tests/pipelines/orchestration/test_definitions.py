@@ -6,10 +6,10 @@ import dagster as dg
 import pytest
 import yaml
 
-from methodologies.calendars import NEW_YORK
-from pipelines.home import DAGSTER_SETTINGS
+from methodologies.calendars.business_days import NEW_YORK
+from pipelines.home.folder import DAGSTER_SETTINGS
 from pipelines.orchestration.location import build_definitions
-from pipelines.server import WORKSPACE
+from pipelines.orchestration.runtime.server import WORKSPACE
 from tests.support.hand_market import SERIES, SERIES_HEADER, without
 from tests.support.user import REPOSITORY, User
 

@@ -9,12 +9,12 @@ from pydantic import BaseModel
 
 import rollbook
 from methodologies.families import FAMILIES
-from pipelines.blueprint import Blueprint
+from pipelines.home.index_rules import IndexRules
 from pipelines.research import backtests
-from pipelines.stages.gathering import gather, results_of
+from pipelines.stages.marks.requests import gather, results_of
 from tests.support.cases import simulated
 from tests.support.hand_market import COVERED_CALL
-from warehouse.ledger import read_ledger
+from warehouse.ledger.sequence import read_ledger
 
 DAYS = pd.bdate_range("2024-03-04", "2024-03-22")
 PRICES = pd.DataFrame({"A": 100 + np.arange(15) % 4, "B": 50.0}, DAYS)
@@ -96,7 +96,7 @@ def test_no_mark_depends_on_a_key_that_is_declared_the_steps_own(user, case):
         blind = replace(definition, rules=without_step_keys(definition.rules, keys), before=before)
         days = definition.calendar().days(first, first + pd.Timedelta(days=40))
         seen, unseen = (
-            gather(Blueprint(each), user.home.warehouse, days, set(), ledger, partial(results_of, {}))
+            gather(IndexRules(each), user.home.warehouse, days, set(), ledger, partial(results_of, {}))
             for each in (definition, blind)
         )
         assert seen == unseen

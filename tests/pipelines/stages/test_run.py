@@ -91,7 +91,7 @@ def test_a_wrong_call(user, arguments):
 
 
 def test_future_days_are_refused_even_with_inputs(user, monkeypatch):
-    for module in ("pipelines.index", "pipelines.stages.marks", "pipelines.stages.levels"):
+    for module in ("pipelines.home.index", "pipelines.stages.marks.plan", "pipelines.stages.levels.plan"):
         monkeypatch.setattr(f"{module}.today", lambda: date(2024, 3, 6))
     user.hand_market().ok("run", "HAND", "--direct")
     said = user("run", "HAND", "--direct", "--to", "9999-12-31")

@@ -6,12 +6,12 @@ from statistics import fmean
 
 import pytest
 
-from methodologies.options import Contract
-from methodologies.requests import Close, Snap, Twap
-from methodologies.windows import Window
-from pipelines.stages.gathering import fetch
+from methodologies.calculation.instruments import Contract
+from methodologies.calculation.requests import Close, Snap, Twap
+from methodologies.calendars.windows import Window
+from pipelines.stages.marks.requests import fetch
 from tests.support.user import User
-from warehouse.ledger import read_ledger
+from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import Reader
 
 DAY = date(2024, 3, 11)

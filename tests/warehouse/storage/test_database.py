@@ -10,9 +10,9 @@ import pytest
 from methodologies.errors import DataError
 from tests.support.hand_market import COVERED_CALL, DEFINITION, PUBLISHED, QUOTES, SERIES, rows_of_day
 from tests.support.user import PROGRAM, REPOSITORY
-from warehouse import migrations
-from warehouse.contracts import ContractError, validated
-from warehouse.embedded import FileWarehouse
+from warehouse.storage.embedded import FileWarehouse
+from warehouse.tables import migrations
+from warehouse.tables.contracts import ContractError, validated
 from warehouse.tables.results import LEVELS
 
 HOLD = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"

@@ -6,8 +6,8 @@ from pathlib import Path
 import duckdb
 
 from methodologies.errors import UsageError
-from warehouse.database import Connection, literal, new_engine
-from warehouse.team.postgres import Postgres
+from warehouse.storage.database import Connection, literal, new_engine
+from warehouse.storage.team.postgres import Postgres
 
 # In Postgres. Not "rollbook": a user of that name would find Dagster's tables made there.
 SCHEMA = "ducklake"

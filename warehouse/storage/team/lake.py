@@ -12,13 +12,13 @@ from uuid import uuid4
 import duckdb
 
 from methodologies.errors import DataError, Interruption, UsageError
-from warehouse import migrations
-from warehouse.database import Connection, StoredWarehouse, Warehouse, literal, prepared, query, seal
-from warehouse.embedded import CREATE, READ, attached
-from warehouse.placeholders import mark_as_lake
-from warehouse.team import transfer, upkeep
-from warehouse.team.engine import SCHEMA, lake_engine
-from warehouse.team.postgres import Postgres, PostgresLocks
+from warehouse.storage.database import Connection, StoredWarehouse, Warehouse, literal, prepared, query, seal
+from warehouse.storage.embedded import CREATE, READ, attached
+from warehouse.storage.placeholders import mark_as_lake
+from warehouse.storage.team import transfer, upkeep
+from warehouse.storage.team.engine import SCHEMA, lake_engine
+from warehouse.storage.team.postgres import Postgres, PostgresLocks
+from warehouse.tables import migrations
 
 # Also in the catalogue. Two homes on one database, or two databases on one folder, would ruin each other.
 ID_FILE = "warehouse.id"

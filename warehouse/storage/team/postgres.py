@@ -17,7 +17,7 @@ import psycopg2
 from psycopg2.extensions import connection as Session  # noqa: N812
 
 from methodologies.errors import Interruption
-from warehouse.locks import Busy, Locks
+from warehouse.storage.locks import Busy, Locks
 
 # Without these, a server that has vanished would be waited for, for hours.
 _CLIENT_DEFAULTS = {"connect_timeout": 10, "keepalives_idle": 30, "keepalives_interval": 10, "keepalives_count": 3}

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from warehouse.database import Connection
-from warehouse.embedded import journal_of
-from warehouse.placeholders import refuse_placeholders
-from warehouse.schema import STORED_TABLES
+from warehouse.storage.database import Connection
+from warehouse.storage.embedded import journal_of
+from warehouse.storage.placeholders import refuse_placeholders
 from warehouse.tables.ledger import SETTINGS
 from warehouse.tables.model import Table, quoted
+from warehouse.tables.schema import STORED_TABLES
 
 
 def copy_rows(connection: Connection, source: str, target: str) -> None:

@@ -1,7 +1,7 @@
 """Merging the lake's small files. Each write adds some, and every query would grow slower with their number."""
 
-from warehouse.database import Connection
-from warehouse.team.engine import SCHEMA
+from warehouse.storage.database import Connection
+from warehouse.storage.team.engine import SCHEMA
 
 _SMALL_BYTES = 1_000_000
 MOST_SMALL_FILES = 50

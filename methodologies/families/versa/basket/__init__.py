@@ -1,8 +1,8 @@
 """Section 3: a basket of series and indices, rebalanced to its weights on a schedule."""
 
+from methodologies.calculation.family import Family, Profile
 from methodologies.families.versa.basket import inputs, rules, step
 from methodologies.families.versa.keys import RULEBOOK
-from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="multi_asset_basket",

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from datetime import date
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Feed, price_feed, series_feed, ticks_feed
+from methodologies.calculation.requests import Close, Request, Snap
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.versa.basket.rules import BasketRules, Constituent, Fixing
 from methodologies.families.versa.basket.schedule import Schedule
-from methodologies.inputs import Feed, price_feed, series_feed, ticks_feed
-from methodologies.requests import Close, Request, Snap
 
 
 def feeds(rules: BasketRules) -> Iterator[Feed]:

@@ -7,11 +7,12 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
-from methodologies.calendars import NEW_YORK
-from methodologies.definition import CalendarName, Fraction, Rules
+from methodologies.calculation.definition import CalendarName, Fraction, Rules
+from methodologies.calculation.names import Symbol
+from methodologies.calendars.business_days import NEW_YORK
+from methodologies.calendars.windows import Clock, TimeZone
 from methodologies.families.versa.keys import Days, Lag, check_history_is_known
-from methodologies.names import Symbol
-from methodologies.windows import Clock, Keys, TimeZone
+from methodologies.keys import Keys
 
 _MOST_BUSINESS_DAYS = {"day": 1, "month": 23, "quarter": 66}
 

@@ -4,11 +4,11 @@ from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
 
-from methodologies.calendars import Calendar
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Stop
+from methodologies.calculation.requests import Close
+from methodologies.calendars.business_days import Calendar
 from methodologies.families.versa.basket.rules import BasketRules, Constituent
-from methodologies.inputs import Stop
-from methodologies.requests import Close
 
 SIGNAL_START = 252
 RETURN_DAYS = 251

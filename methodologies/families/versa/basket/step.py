@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import MissingInput, Stop
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import FixingValue, Holding, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.versa.basket import inputs, terms
 from methodologies.families.versa.basket.rules import BasketRules
 from methodologies.families.versa.basket.schedule import Schedule
@@ -14,9 +17,6 @@ from methodologies.families.versa.basket.valuation import Leg, Valuation
 from methodologies.families.versa.book import close_the_book
 from methodologies.families.versa.history import require_history
 from methodologies.families.versa.notation import labels, of
-from methodologies.inputs import MissingInput, Stop
-from methodologies.marks import DayMarks
-from methodologies.worksheet import FixingValue, Holding, Worksheet
 
 _DUST = 1e-12
 

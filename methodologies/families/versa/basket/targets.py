@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Term, Worksheet
 from methodologies.families.versa.basket import terms
 from methodologies.families.versa.basket.rules import Constituent
 from methodologies.families.versa.basket.schedule import Observations, Schedule
 from methodologies.families.versa.notation import of
 from methodologies.families.versa.samples import exceeds
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Term, Worksheet
 
 
 @dataclass(frozen=True, slots=True)

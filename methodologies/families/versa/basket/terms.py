@@ -6,8 +6,8 @@ A term without a fixing is the closing one.
 from functools import cache
 from typing import NamedTuple
 
+from methodologies.calculation.worksheet import Term
 from methodologies.families.versa.notation import equation
-from methodologies.worksheet import Term
 
 _GLOSSARY = "Glossary"
 

@@ -6,12 +6,12 @@ from datetime import date
 from math import fsum
 from typing import NamedTuple
 
+from methodologies.calculation.marks import DayMarks, Mark
+from methodologies.calculation.worksheet import Worksheet
 from methodologies.families.versa.basket import inputs, terms
 from methodologies.families.versa.basket.rules import Constituent
 from methodologies.families.versa.basket.schedule import Schedule
 from methodologies.families.versa.notation import of, summed
-from methodologies.marks import DayMarks, Mark
-from methodologies.worksheet import Worksheet
 
 
 @dataclass(slots=True)

@@ -1,8 +1,8 @@
 """Section 2: bond exposures sized by high-low volatility, long or short by the momentum of yields."""
 
+from methodologies.calculation.family import Family, Profile
 from methodologies.families.versa.keys import RULEBOOK
 from methodologies.families.versa.treasury import inputs, rules, step
-from methodologies.family import Family, Profile
 
 FAMILY = Family(
     name="dynamic_treasury",

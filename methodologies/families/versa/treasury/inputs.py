@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 
-from methodologies.calendars import BusinessDay, Calendar
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Feed, price_feed, series_feed
+from methodologies.calculation.requests import Close, Request
+from methodologies.calendars.business_days import BusinessDay, Calendar
 from methodologies.families.versa import high_low
 from methodologies.families.versa.high_low import HighLow
 from methodologies.families.versa.history import Lookback, window_requests
 from methodologies.families.versa.treasury.rules import Direction, Signal, TreasuryRules
-from methodologies.inputs import Feed, price_feed, series_feed
-from methodologies.requests import Close, Request
 
 
 def feeds(rules: TreasuryRules) -> Iterator[Feed]:

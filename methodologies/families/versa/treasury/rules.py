@@ -4,11 +4,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from methodologies.definition import Fraction, Rules
+from methodologies.calculation.definition import Fraction, Rules
+from methodologies.calculation.names import Symbol
 from methodologies.families.versa.high_low import BETA_DAYS
 from methodologies.families.versa.keys import Days, HighLowKeys, NotNegative, SigmaDays, check_history_is_known
-from methodologies.names import Symbol
-from methodologies.windows import Keys
+from methodologies.keys import Keys
 
 
 class Constituent(HighLowKeys):

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from datetime import date
 
+from methodologies.calculation.worksheet import Worksheet
 from methodologies.families.versa.history import Windows
 from methodologies.families.versa.notation import of
 from methodologies.families.versa.samples import deviation, exceeds, moving_averages
 from methodologies.families.versa.treasury import terms
 from methodologies.families.versa.treasury.inputs import yield_lookbacks
 from methodologies.families.versa.treasury.rules import Direction, Signal
-from methodologies.worksheet import Worksheet
 
 
 def direction(keys: Direction | None, on: date, windows: Windows, sheet: Worksheet) -> float:

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from math import fsum
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Holding, Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.versa.book import close_the_book
 from methodologies.families.versa.high_low import HighLow
 from methodologies.families.versa.history import Trail, Windows, read_windows, require_history, trails
 from methodologies.families.versa.notation import labels, of, summed
 from methodologies.families.versa.treasury import inputs, signals, terms
 from methodologies.families.versa.treasury.rules import Constituent, TreasuryRules
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Holding, Term, Worksheet
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,9 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
+from methodologies.calculation.worksheet import Term
 from methodologies.families.versa import high_low
 from methodologies.families.versa.notation import equation
-from methodologies.worksheet import Term
 
 _GLOSSARY = "Glossary"
 

@@ -1,8 +1,8 @@
 """Section 1: an exposure to one underlying, scaled each day to a volatility target."""
 
+from methodologies.calculation.family import Family, Profile
 from methodologies.families.versa.keys import RULEBOOK
-from methodologies.families.versa.target import inputs, rules, step
-from methodologies.family import Family, Profile
+from methodologies.families.versa.volatility_target import inputs, rules, step
 
 FAMILY = Family(
     name="volatility_target",

@@ -2,12 +2,12 @@
 
 from datetime import date
 
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Worksheet
 from methodologies.families.versa.samples import exceeds
-from methodologies.families.versa.target import terms
-from methodologies.families.versa.target.rules import TargetRules, Threshold
-from methodologies.families.versa.target.volatility import factor
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Worksheet
+from methodologies.families.versa.volatility_target import terms
+from methodologies.families.versa.volatility_target.rules import TargetRules, Threshold
+from methodologies.families.versa.volatility_target.volatility import factor
 
 
 def target_exposure(

@@ -5,12 +5,14 @@ from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
-from methodologies.calendars import BusinessDay, Calendar
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.inputs import Feed, price_feed, series_feed
+from methodologies.calculation.requests import Close, Request
+from methodologies.calendars.business_days import BusinessDay, Calendar
 from methodologies.families.versa import high_low
 from methodologies.families.versa.high_low import HighLow
 from methodologies.families.versa.history import Lookback, window_requests
-from methodologies.families.versa.target.rules import (
+from methodologies.families.versa.volatility_target.rules import (
     Cash,
     Ewma,
     HighLowVolatility,
@@ -18,8 +20,6 @@ from methodologies.families.versa.target.rules import (
     NegativeMomentum,
     TargetRules,
 )
-from methodologies.inputs import Feed, price_feed, series_feed
-from methodologies.requests import Close, Request
 
 
 class Dates(NamedTuple):

@@ -4,7 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from methodologies.definition import Fraction, Rules
+from methodologies.calculation.definition import Fraction, Rules
+from methodologies.calculation.names import Symbol
 from methodologies.families.versa.high_low import BETA_DAYS
 from methodologies.families.versa.keys import (
     Days,
@@ -15,8 +16,7 @@ from methodologies.families.versa.keys import (
     SigmaDays,
     check_history_is_known,
 )
-from methodologies.names import Symbol
-from methodologies.windows import Keys
+from methodologies.keys import Keys
 
 
 def _sign(value: int) -> int:

@@ -5,14 +5,14 @@ from itertools import pairwise
 from math import log, sqrt
 from statistics import fmean
 
-from methodologies.calendars import Calendar
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Worksheet
+from methodologies.calendars.business_days import Calendar
 from methodologies.families.versa.history import Lookback, Windows
 from methodologies.families.versa.notation import of
 from methodologies.families.versa.samples import DAYS_A_YEAR, deviation, exceeds, moving_averages
-from methodologies.families.versa.target import terms
-from methodologies.families.versa.target.rules import IncreasingVolatility, NegativeMomentum, TargetRules
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Worksheet
+from methodologies.families.versa.volatility_target import terms
+from methodologies.families.versa.volatility_target.rules import IncreasingVolatility, NegativeMomentum, TargetRules
 
 
 def direction(

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 
-from methodologies.calendars import BusinessDay
-from methodologies.definition import Definition
+from methodologies.calculation.definition import Definition
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Holding, Term, Worksheet
+from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.versa.book import close_the_book
 from methodologies.families.versa.high_low import HighLow
 from methodologies.families.versa.history import Trail, Windows, read_windows, require_history, trails
-from methodologies.families.versa.target import exposure, inputs, signals, terms, volatility
-from methodologies.families.versa.target.rules import Ewma, TargetRules
-from methodologies.families.versa.target.volatility import Variances
+from methodologies.families.versa.volatility_target import exposure, inputs, signals, terms, volatility
+from methodologies.families.versa.volatility_target.rules import Ewma, TargetRules
+from methodologies.families.versa.volatility_target.volatility import Variances
 from methodologies.formatting import plain
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Holding, Term, Worksheet
 
 # Lower case, so that no series can have this name.
 ACCRUED_CASH = "cash index"

@@ -2,9 +2,9 @@
 
 from functools import cache
 
+from methodologies.calculation.worksheet import Term
 from methodologies.families.versa import high_low
 from methodologies.families.versa.notation import equation
-from methodologies.worksheet import Term
 
 _GLOSSARY = "Glossary"
 

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from datetime import date
 from math import log, sqrt
 
+from methodologies.calculation.inputs import Stop
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.worksheet import Term, Worksheet
 from methodologies.families.versa.samples import DAYS_A_YEAR
-from methodologies.families.versa.target import terms
-from methodologies.families.versa.target.rules import Ewma, HighLowVolatility
+from methodologies.families.versa.volatility_target import terms
+from methodologies.families.versa.volatility_target.rules import Ewma, HighLowVolatility
 from methodologies.formatting import plain
-from methodologies.inputs import Stop
-from methodologies.marks import DayMarks
-from methodologies.worksheet import Term, Worksheet
 
 # Short-term and long-term.
 Variances = tuple[float, float]

@@ -13,7 +13,7 @@ from celery import Celery
 from dagster_celery.make_app import make_app
 
 from methodologies.errors import Interruption
-from pipelines.team import REDIS_PASSWORD_VARIABLE
+from pipelines.home.team import REDIS_PASSWORD_VARIABLE
 
 _SECONDS_TO_ANSWER = 10
 

@@ -19,10 +19,10 @@ from dagster._utils.interrupts import capture_interrupts
 from dagster_celery.launcher import CeleryRunLauncher
 from dagster_postgres import PostgresEventLogStorage
 
-from pipelines.orchestration.batching import Batching, last_of_each_kind
-from pipelines.orchestration.team.broker import Broker
-from pipelines.server import LOCATION_MODULE, LOCATION_NAME
-from pipelines.summary import Line
+from pipelines.orchestration.runtime.batching import Batching, last_of_each_kind
+from pipelines.orchestration.runtime.server import LOCATION_MODULE, LOCATION_NAME
+from pipelines.orchestration.runtime.team.broker import Broker
+from pipelines.stages.summary import Line
 
 
 class PooledEventLog(Batching, PostgresEventLogStorage):

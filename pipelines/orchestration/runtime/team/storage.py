@@ -8,10 +8,10 @@ import sqlalchemy.exc
 import yaml
 from dagster_postgres.utils import DagsterPostgresException
 
-from pipelines.atomic import replace_file
-from pipelines.home import Home
-from pipelines.orchestration.team.private import PooledEventLog, WorkerLauncher
-from pipelines.team import Team
+from pipelines.home.atomic_files import replace_file
+from pipelines.home.folder import Home
+from pipelines.home.team import Team
+from pipelines.orchestration.runtime.team.private import PooledEventLog, WorkerLauncher
 
 RETRIES = 3
 

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from methodologies.catalog import build_catalog
-from pipelines.home import shipped_catalog
+from methodologies.catalog.resolution import build_catalog
+from pipelines.home.folder import shipped_catalog
 from tests.support.cases import simulated
 
 VT, TREASURY, BASKET = "EXAMPLE_EQUITY_VT", "EXAMPLE_TREASURY", "EXAMPLE_BASKET"

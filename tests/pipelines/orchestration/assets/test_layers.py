@@ -3,9 +3,9 @@
 import dagster as dg
 import pytest
 
-from pipelines.orchestration.instance import open_instance
-from pipelines.orchestration.jobs import build_job
+from pipelines.orchestration.automation.jobs import build_job
 from pipelines.orchestration.location import build_definitions
+from pipelines.orchestration.runtime.instance import open_instance
 from tests.support.cases import simulated
 from tests.support.versa import BASKET, day, define, series
 

@@ -2,8 +2,8 @@
 
 import dagster as dg
 
-from pipelines.orchestration import monitor
-from pipelines.orchestration.instance import open_instance
+from pipelines.orchestration.automation import monitor
+from pipelines.orchestration.runtime.instance import open_instance
 from tests.support.hand_market import SERIES, without
 from tests.support.versa import BASKET, define, series
 

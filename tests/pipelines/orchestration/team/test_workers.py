@@ -9,14 +9,14 @@ from contextlib import contextmanager
 import dagster as dg
 import pytest
 
-from pipelines.orchestration.instance import open_instance
+from pipelines.orchestration.runtime.instance import open_instance
 from tests.support import team
 from tests.support.cases import simulated
 from tests.support.server import eventually, running
 from tests.support.team import down
 from tests.support.user import PROGRAM, User
 from tests.support.versa import BASKET, day, define, series
-from warehouse.locks import Busy
+from warehouse.storage.locks import Busy
 
 # Each case's indices, and their last day. The cases share symbols, so the inputs reach further than that.
 FAMILIES = {

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from pipelines.input_warnings import input_warnings
+from pipelines.stages.quality.input_warnings import input_warnings
 from tests.methodologies import test_bloomberg
 from tests.support.hand_market import DAYS, PUBLISHED, QUOTES
 from tests.support.versa import BASKET, day, define, series

@@ -10,14 +10,14 @@ from datetime import date
 import pytest
 
 from methodologies.errors import Interruption
-from pipelines.home import Home
-from pipelines.stages import files
-from pipelines.stages.advance import preview
+from pipelines.home.folder import Home
+from pipelines.stages.planning import preview
+from pipelines.stages.published import files
 from pipelines.stages.updates import commit
 from tests.support.hand_market import DAYS, PUBLISHED, QUOTES, SERIES_HEADER
 from tests.support.team import PASSWORDS, down
 from tests.support.user import PROGRAM, REPOSITORY
-from warehouse.team import upkeep
+from warehouse.storage.team import upkeep
 
 COUNT_ON_REQUEST = """
 import sys

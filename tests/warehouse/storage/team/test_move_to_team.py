@@ -8,9 +8,9 @@ import pytest
 from methodologies.errors import DataError
 from tests.support.hand_market import DAYS, PUBLISHED, SERIES_HEADER
 from tests.support.user import REPOSITORY, User
-from warehouse import migrations
-from warehouse.export import EXPORTABLE
-from warehouse.team import transfer
+from warehouse.results.export import EXPORTABLE
+from warehouse.storage.team import transfer
+from warehouse.tables import migrations
 
 
 def files(user):

@@ -1,0 +1,1 @@
+"""When things happen: business days, holidays, expiries, and windows within a day."""

@@ -1,0 +1,1 @@
+"""A home: its folder, its settings, its indices, and copies of it."""

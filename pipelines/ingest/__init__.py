@@ -1,0 +1,1 @@
+"""Getting files into the warehouse, by hand or through the inbox."""

@@ -1,0 +1,1 @@
+"""The operator's day: what each index needs, where it stands, alerts, and judgements."""

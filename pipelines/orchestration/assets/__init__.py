@@ -1,0 +1,1 @@
+"""The raw tables and each index's stages as assets, with their partitions, checks and metadata."""

@@ -1,0 +1,1 @@
+"""What runs rest on: the Dagster instance, its event log, and its server."""

@@ -1,0 +1,1 @@
+"""The marks stage: from the raw tables to the few values that each index day may use."""

@@ -1,0 +1,1 @@
+"""Whether the inputs of an index's days are plausible."""

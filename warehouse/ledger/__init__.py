@@ -1,0 +1,1 @@
+"""What came in, and when: loads, corrections and judgements."""

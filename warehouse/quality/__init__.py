@@ -1,0 +1,1 @@
+"""The SQL that finds whether inputs are plausible and complete."""

@@ -1,0 +1,1 @@
+"""Storing versions of the results, and getting rows out again."""

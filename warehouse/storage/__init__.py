@@ -1,0 +1,1 @@
+"""Where the tables live: one DuckDB file, or a team's lake, and the locks around them."""
