@@ -1,6 +1,7 @@
 """Each page's examples, run in a folder that has `tests/cases/` as a clone has."""
 
 import csv
+import re
 import shutil
 
 import pytest
@@ -9,6 +10,7 @@ from tests.support.examples import SHELL_LANGUAGES, TUTORIAL_DEFINITION, run_exa
 from tests.support.pages import DOCS, PAGES, blocks, name_of
 from tests.support.user import REPOSITORY, User
 
+TUTORIAL = DOCS / "getting-started/tutorial.md"
 WALK_THROUGH = DOCS / "getting-started/walk-through.md"
 PYTHON_GUIDE = DOCS / "guides/python.md"
 
@@ -65,3 +67,12 @@ def test_the_python_guide_works(folder, tutorial_home):
 def test_no_example_escapes_under_another_name_for_its_language():
     aliases = {"bash", "shell", "zsh", "shell-session", "py", "pycon"}
     assert [block.place for page in PAGES for block in blocks(page) if block.language in aliases] == []
+
+
+def test_the_tutorials_arithmetic_is_right_to_its_last_digit():
+    working = "".join(block.text for block in blocks(TUTORIAL) if block.language == "text")
+    sums = re.findall(r"= (.+) = ([\d.]+)$", working, re.MULTILINE)
+    assert sums
+    assert [f"{eval(formula):.{len(result.partition('.')[2])}f}" for formula, result in sums] == [
+        result for _, result in sums
+    ]
