@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.methodologies import test_bloomberg
+from tests.methodologies.families import test_bloomberg
 from tests.support.hand_market import DAYS, SERIES
 from tests.support.versa import BASKET, day, define, series
 

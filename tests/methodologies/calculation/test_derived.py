@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.methodologies import test_cboe as cboe
-from tests.methodologies import test_sp as sp
+from tests.methodologies.families import test_cboe as cboe
+from tests.methodologies.families import test_sp as sp
 from tests.support.hand_market import COVERED_CALL, SERIES, without
 
 POINTS = cboe.NO_CHARGES + "derived: {NDXDIV: {kind: dividend_points, price: NDX, total_return: XNDX}}"

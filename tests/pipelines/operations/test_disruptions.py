@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.methodologies import test_bloomberg, test_cboe, test_sp
+from tests.methodologies.families import test_bloomberg, test_cboe, test_sp
 from tests.support.formulas import check_attribution, check_printed_formulas
 from tests.support.hand_market import COVERED_CALL, DAYS, QUOTES, SERIES, without
 from tests.support.versa import BASKET, TARGET, day, define, series

@@ -9,7 +9,7 @@ from dagster._core.storage.event_log import SqliteEventLogStorage
 from pipelines.orchestration.automation.direct_runs_sensor import mirror
 from pipelines.orchestration.automation.jobs import build_job
 from pipelines.orchestration.runtime.instance import OpenEventLog, open_instance
-from tests.methodologies import test_sp
+from tests.methodologies.families import test_sp
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES_HEADER, SERIES, without
 from tests.support.server import eventually
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from pipelines.stages.quality.input_warnings import input_warnings
-from tests.methodologies import test_bloomberg
+from tests.methodologies.families import test_bloomberg
 from tests.support.hand_market import DAYS, PUBLISHED, QUOTES
 from tests.support.versa import BASKET, day, define, series
 
