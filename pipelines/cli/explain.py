@@ -6,7 +6,7 @@ from typing import Any
 
 from methodologies.calendars.business_days import iso_date
 from methodologies.errors import parsed
-from methodologies.formatting import cell, plain
+from methodologies.formatting import cell, readable, readable_text
 from pipelines.audit.explanation import explain, explain_as_of
 from pipelines.cli.arguments import moment
 from pipelines.cli.output import SIMULATED, say, say_json, say_table, warn
@@ -42,7 +42,7 @@ def _print(day: dict[str, Any]) -> None:
     say(f"\nTerms, with [sections] of the {day['rulebook']}", "bold")
     width = max(len(term["symbol"]) for term in day["terms"] if " " not in term["symbol"])
     for term in day["terms"]:
-        say(f"  {term['symbol']:<{width}} = {plain(term['value'])}", "cyan")
+        say(f"  {term['symbol']:<{width}} = {readable(term['value'])}", "cyan")
         for line in _notes(term):
             say(f"  {'':<{width}}   {line}")
 
@@ -51,9 +51,9 @@ def _print(day: dict[str, Any]) -> None:
     _print_rows("Holdings", day["holdings"], ["instrument", "units", "price", "value"])
     if day["fixings"]:
         _print_rows("Fixings", day["fixings"], ["fixing", "time", "level"])
-    _print_rows("Flags", day["flags"], ["code", "message"])
+    _print_rows("Flags", _with_readable_messages(day["flags"]), ["code", "message"])
     if day["warnings"]:
-        _print_rows("Warnings", day["warnings"], ["check", "message"])
+        _print_rows("Warnings", _with_readable_messages(day["warnings"]), ["check", "message"])
     say("\nSource files" if day["sources"] else "\nSource files: none", "bold")
     for source in day["sources"]:
         say(f"  {source['file']}")
@@ -61,7 +61,7 @@ def _print(day: dict[str, Any]) -> None:
 
 
 def _notes(term: Row) -> list[str]:
-    detail = f" ({term['detail']})" if term["detail"] else ""
+    detail = f" ({readable_text(term['detail'])})" if term["detail"] else ""
     notes = [f"{term['meaning']} [{term['reference']}]"]
     if source := term["source"]:
         field = "TWAP" if source["field"].startswith("TWAP") else source["field"]
@@ -74,16 +74,20 @@ def _notes(term: Row) -> list[str]:
     elif term["role"] in _ORIGINS:
         notes.append(f"{_ORIGINS[term['role']]}{detail}")
     elif term["detail"]:
-        notes.append(term["detail"])
+        notes.append(readable_text(term["detail"]))
     if twap := term["twap"]:
         notes.append(f"{twap['window']}: {twap['intervals_used']} used, {twap['intervals_empty']} empty")
     return notes
 
 
+def _with_readable_messages(rows: list[Row]) -> list[Row]:
+    return [row | {"message": readable_text(row["message"])} for row in rows]
+
+
 def _print_rows(title: str, rows: list[Row], columns: list[str]) -> None:
     say(f"\n{title}" if rows else f"\n{title}: none", "bold")
     if rows:
-        cells = [[cell(row[name]) for name in columns] for row in rows]
+        cells = [[cell(row[name], readable) for name in columns] for row in rows]
         say_table(columns, cells, indent="  ")
 
 

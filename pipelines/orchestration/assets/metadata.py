@@ -8,7 +8,7 @@ from typing import Any
 
 import dagster as dg
 
-from methodologies.formatting import cell
+from methodologies.formatting import cell, readable, readable_text
 from pipelines.audit.records import DayRecord, MarksRecord
 from pipelines.home.index import Index
 from pipelines.stages.published.files import published_path
@@ -55,7 +55,7 @@ def levels_metadata(index: Index, record: DayRecord) -> Metadata:
     twaps = [term for term in record.terms if term["window"]]
     twap_columns = ["symbol", "value", "window", "intervals_used", "intervals_empty"]
     return {
-        "level": record.level,
+        "level": _plotted(record.level),
         **_position(record),
         "flags": _flags(record),
         "source_files": _source_files(record.sources),
@@ -84,11 +84,16 @@ def escaped(text: str) -> str:
 
 def _position(record: DayRecord) -> Metadata:
     option = next((holding for holding in record.holdings if holding["expiry"]), None)
-    return {"contract": option["instrument"], "units": option["units"]} if option else {}
+    return {"contract": option["instrument"], "units": _plotted(option["units"])} if option else {}
+
+
+def _plotted(value: float) -> float:
+    """Dagster plots numbers only, and prints all their digits."""
+    return float(readable(value))
 
 
 def _flags(record: DayRecord) -> str:
-    return "; ".join(f"{flag['code']}: {flag['message']}" for flag in record.flags) or "none"
+    return "; ".join(f"{flag['code']}: {readable_text(flag['message'])}" for flag in record.flags) or "none"
 
 
 def _source_files(sources: Mapping[int, Row]) -> str:
@@ -102,7 +107,7 @@ def _table(rows: Sequence[Row], columns: Sequence[str]) -> dg.MetadataValue[Any]
 
 
 def _markdown(value: object) -> str:
-    return _escaped_once(value) if isinstance(value, str) else cell(value)
+    return _escaped_once(value) if isinstance(value, str) else cell(value, readable)
 
 
 _escaped_once = lru_cache(maxsize=10_000)(escaped)

@@ -1,4 +1,5 @@
 import json
+import re
 
 from tests.support.hand_market import DAYS, SERIES, SERIES_HEADER, without
 
@@ -32,6 +33,15 @@ def test_each_input_names_its_file_and_line(user):
     text = user.ok("explain", "hand", DAYS[1]).out
     for part in ("= U_t * XNDX_t - V_t * C_t", "[Long Equity Units]", "(bid 100.5, ask 140.7)", "quotes.csv, line 5"):
         assert part in text
+
+
+def test_people_get_ten_digits_and_programs_all(user):
+    user.hand_market().ok("run", "HAND", "--direct")
+    text = user.ok("explain", "HAND", DAYS[1]).out
+    assert text.startswith("HAND on 2024-03-06: 100.6620\n")
+    assert re.search(r"V_t += 0\.001990049751\n", text)  # 40 / 20100 = 0.00199004975124...
+    assert re.search(r"20100 C +-0\.001990049751 +120\.6 +-0\.24\n", text)
+    assert abs(user.terms(DAYS[1])["V_t"]["value"] - 40 / 20100) < 1e-17
 
 
 def test_a_day_without_a_level_says_why(user):

@@ -44,7 +44,8 @@ def test_dagster_stores_and_publishes_what_a_direct_run_does(user, other):
     assert [list(shown(user, name)) for name in ASSETS] == [DAYS] * 4
 
     day = shown(user)[DAYS[1]]
-    assert (day["level"], day["units"]) == pytest.approx((100.662, -40 / 20100))
+    assert (day["level"], day["units"]) == (100.662, -0.001990049751)  # -40 / 20100 to ten digits
+    assert "| NDXP 2024-03-08 20100 C | -0.001990049751 | 120.6 | -0.24 |" in day["holdings"]
     assert (day["contract"], day["flags"]) == ("NDXP 2024-03-08 20100 C", "none")
     assert day["source_files"] == "series.csv (load 1), quotes.csv (load 2)"
 
