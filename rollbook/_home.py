@@ -21,7 +21,7 @@ from pipelines.stages.run import run_index
 from pipelines.stages.selection import select
 from rollbook._arguments import Day, day_of, draft_of
 from rollbook._market import Market
-from warehouse.readers.layouts import Layout
+from warehouse.readers.layouts.mapping_files import Layout
 from warehouse.tables.results import ATTRIBUTION, HOLDINGS, ROLLS, TERMS
 
 

@@ -20,8 +20,8 @@ from rollbook._arguments import Data, Day, DefinitionLike, day_of, draft_of, pla
 from rollbook._results import Result, Stopped, Sweep
 from warehouse.ledger.loads import AlreadyLoaded, Loaded, Loader
 from warehouse.ledger.loads import Result as Outcome
-from warehouse.readers.files import Refusal
-from warehouse.readers.layouts import Layout
+from warehouse.readers.layouts.mapping_files import Layout
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Warehouse
 from warehouse.storage.embedded import MemoryWarehouse
 

@@ -17,9 +17,9 @@ from pipelines.audit.records import day_records
 from pipelines.home.index import Index
 from pipelines.stages.outcome import dry_run
 from pipelines.stages.quality.input_warnings import input_warnings
-from warehouse.readers.closes import read_series
-from warehouse.readers.files import Refusal
-from warehouse.readers.options import ReadingOptions
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.staging.closes import read_series
 from warehouse.results import versions
 from warehouse.results.levels import is_suspended
 from warehouse.tables.model import rows_of

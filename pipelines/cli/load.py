@@ -10,7 +10,7 @@ from pipelines.ingest.files import find_files
 from pipelines.ingest.reading_options import Typed, reading_options
 from pipelines.ingest.receipts import described
 from warehouse.ledger.loads import Loader, PassedOver
-from warehouse.readers.files import Refusal
+from warehouse.readers.refusal import Refusal
 
 
 def load_command(home: Home, paths: Sequence[Path], typed: Typed, *, dry_run: bool) -> int:

@@ -18,8 +18,8 @@ from pipelines.home.index import Index
 from pipelines.home.settings import DEFAULT_DEMO_HOME
 from warehouse.ledger.inventory import newest_load
 from warehouse.ledger.loads import Loader
-from warehouse.readers.files import Refusal
-from warehouse.readers.options import ReadingOptions
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import append
 from warehouse.tables.ledger import SETTINGS
 from warehouse.tables.model import Row

@@ -13,7 +13,7 @@ from pipelines.home.atomic_files import replace_file
 from pipelines.home.team import LAKE_FOLDER, TEAM_FILE, team_of
 from warehouse.ledger.inventory import is_simulated
 from warehouse.ledger.sequence import read_ledger
-from warehouse.readers.layouts import Layout, own_layouts
+from warehouse.readers.layouts.mapping_files import Layout, own_layouts
 from warehouse.results.versions import newest_numbers
 from warehouse.storage.database import StoredWarehouse, Warehouse
 from warehouse.storage.embedded import FILE_NAME, FileWarehouse

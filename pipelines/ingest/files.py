@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from methodologies.errors import UsageError
-from warehouse.readers.unpacking import is_document
+from warehouse.readers.containers.unpacking import is_document
 
 
 def find_files(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:

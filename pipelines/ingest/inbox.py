@@ -22,8 +22,9 @@ from pipelines.ingest.receipts import described
 from pipelines.stages.selection import select
 from warehouse.ledger import inventory
 from warehouse.ledger.loads import AlreadyLoaded, Loader, Receipt
-from warehouse.readers.files import Refusal, sha256
-from warehouse.readers.options import ReadingOptions
+from warehouse.readers.containers.files import sha256
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.locks import FOR_EVER, seconds
 
 QUIET_VARIABLE = "ROLLBOOK_INBOX_QUIET"

@@ -9,8 +9,10 @@ from methodologies.calculation.names import checked_symbol
 from methodologies.calendars.business_days import iso_date
 from methodologies.calendars.windows import checked_time_zone
 from methodologies.errors import UsageError, parsed, suggestion
-from warehouse.readers.layouts import Conflicts, DateOrder, DecimalMark, Layout, Scaled, parse_layout, shipped_layouts
-from warehouse.readers.options import ReadingOptions
+from warehouse.readers.layouts.mapping_files import Conflicts, Layout, Scaled, parse_layout, shipped_layouts
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.values.dates import DateOrder
+from warehouse.readers.values.numbers import DecimalMark
 
 Typed = Mapping[str, str | bool | None]
 

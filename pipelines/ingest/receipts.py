@@ -2,7 +2,7 @@
 
 from methodologies.formatting import counted
 from warehouse.ledger.loads import AlreadyLoaded, PassedOver, Result
-from warehouse.readers.files import Refusal
+from warehouse.readers.refusal import Refusal
 from warehouse.tables.model import Row
 
 _SYMBOLS_SHOWN = 8

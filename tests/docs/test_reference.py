@@ -7,7 +7,7 @@ from docs.generate import tables as render_tables
 from methodologies.families import FAMILIES
 from tests.support.pages import DOCS, PAGES
 from tests.support.user import REPOSITORY
-from warehouse.readers.layouts import Layout, shipped_layouts
+from warehouse.readers.layouts.mapping_files import Layout, shipped_layouts
 
 
 def test_the_table_reference_is_current():

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from methodologies.calendars.business_days import NEW_YORK
 from methodologies.formatting import cell
 from warehouse.ledger.sequence import read_ledger
-from warehouse.readers.staging import StagedTable
+from warehouse.readers.staging.stage import StagedTable
 from warehouse.storage.database import Connection, query
 from warehouse.tables.model import Row, quoted
 from warehouse.tables.raw import RAW_TABLES, RawTable

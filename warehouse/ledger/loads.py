@@ -16,13 +16,14 @@ from methodologies.errors import UsageError
 from warehouse.ledger.corrections import Corrections, corrections, later_correction
 from warehouse.ledger.inventory import is_simulated, newest_load
 from warehouse.ledger.sequence import read_ledger
-from warehouse.readers.files import Refusal, sha256
-from warehouse.readers.frames import write_frame
-from warehouse.readers.headers import NoTable
-from warehouse.readers.options import ReadingOptions
-from warehouse.readers.plans import SUPPLIABLE
-from warehouse.readers.staging import StagedFile, stage_file
-from warehouse.readers.unpacking import Source, sources
+from warehouse.readers.containers.files import sha256
+from warehouse.readers.containers.frames import write_frame
+from warehouse.readers.containers.unpacking import Source, sources
+from warehouse.readers.layouts.headers import NoTable
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.planning.plans import SUPPLIABLE
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.staging.stage import StagedFile, stage_file
 from warehouse.storage.database import Connection, Warehouse, append, query, release
 from warehouse.storage.placeholders import HasPlaceholder
 from warehouse.tables.ledger import COVERAGE, LOADS

@@ -3,7 +3,7 @@
 from math import log
 
 from methodologies.formatting import plain
-from warehouse.readers.files import Refusal
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection, literal, query
 
 

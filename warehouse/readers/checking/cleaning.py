@@ -6,9 +6,9 @@ Nothing is left out or changed without a note.
 from collections.abc import Callable
 
 from methodologies.calendars.business_days import calendar
-from warehouse.readers.files import Refusal
-from warehouse.readers.layouts import Layout
-from warehouse.readers.plans import Plan
+from warehouse.readers.layouts.mapping_files import Layout
+from warehouse.readers.planning.plans import Plan
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection, literal, query
 from warehouse.tables.raw import CORPORATE_ACTIONS, OPTION_QUOTES, OPTION_TICKS, SERIES, RawTable
 
@@ -20,7 +20,7 @@ _SILENT = ""
 _NO_RATE = 20
 
 
-class Habits:
+class Cleaner:
     """Makes the view `kept_TABLE` from `typed_TABLE`."""
 
     def __init__(

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from warehouse.readers.cells import Cells
-from warehouse.readers.files import Refusal
-from warehouse.readers.layouts import Conflicts
-from warehouse.readers.parsing import CONTRACT_RULE, SYNTAX_RULES
-from warehouse.readers.plans import Plan
+from warehouse.readers.layouts.mapping_files import Conflicts
+from warehouse.readers.parsing.cells import Cells
+from warehouse.readers.parsing.expressions import CONTRACT_RULE, SYNTAX_RULES
+from warehouse.readers.planning.plans import Plan
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection, query, query_arrow
 from warehouse.tables.contracts import ContractError, validated
 from warehouse.tables.model import quoted

@@ -10,9 +10,10 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
-from warehouse.readers import files
-from warehouse.readers.files import Refusal, check_size, first_bytes
-from warehouse.readers.numbers import may_have_thousands_point
+from warehouse.readers.containers import files
+from warehouse.readers.containers.files import check_size, first_bytes
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.values.numbers import may_have_thousands_point
 
 Sheets = list[tuple[str, Path]]
 

@@ -1,9 +1,9 @@
-"""What every reader shares: the refusal, the limits, and a file's hash."""
+"""The limits on a file's size, and its hash and first bytes."""
 
 import hashlib
 from pathlib import Path
 
-from methodologies.errors import DataError
+from warehouse.readers.refusal import Refusal
 
 _MB, _GB = 10**6, 10**9
 
@@ -17,10 +17,6 @@ MAX_DOCUMENT_BYTES = 500 * _MB
 MAX_ARCHIVE_MEMBERS = 100_000
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_COLUMNS = 2_000
-
-
-class Refusal(DataError):
-    """Why a file cannot be loaded. Whoever reports it names the file."""
 
 
 def sha256(path: Path) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from warehouse.readers.files import Refusal
+from warehouse.readers.refusal import Refusal
 
 
 def write_frame(data: pd.DataFrame | pd.Series, target: Path) -> None:

@@ -8,7 +8,8 @@ from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from warehouse.readers.files import MAX_LINE_CHARACTERS, Refusal, first_bytes
+from warehouse.readers.containers.files import MAX_LINE_CHARACTERS, first_bytes
+from warehouse.readers.refusal import Refusal
 
 DELIMITERS = ",;\t|"
 

@@ -12,8 +12,9 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from warehouse.readers import documents, files
-from warehouse.readers.files import Refusal, check_size, check_unpacked_size, first_bytes, sha256
+from warehouse.readers.containers import documents, files
+from warehouse.readers.containers.files import check_size, check_unpacked_size, first_bytes, sha256
+from warehouse.readers.refusal import Refusal
 
 DOCUMENT_SUFFIXES = {".md", ".pdf", ".html", ".yaml", ".yml"}
 # Databento puts these beside its data.

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from warehouse.readers.dates import looks_like_a_date
-from warehouse.readers.files import Refusal
-from warehouse.readers.layouts import Layout
-from warehouse.readers.occ import is_occ_symbol
-from warehouse.readers.vocabulary import KNOWN, SYNONYMS, plain_name
+from warehouse.readers.layouts.mapping_files import Layout
+from warehouse.readers.layouts.vocabulary import KNOWN, SYNONYMS, plain_name
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.values.dates import looks_like_a_date
+from warehouse.readers.values.occ import is_occ_symbol
 from warehouse.tables.raw import RAW_TABLES, RawTable
 
 TITLE_LINES = 100

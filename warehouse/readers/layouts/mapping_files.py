@@ -16,11 +16,11 @@ from methodologies.catalog.documents import parse_document
 from methodologies.catalog.validation import faults_of
 from methodologies.errors import DefinitionError
 from methodologies.keys import Keys
-from warehouse.readers import vocabulary
-from warehouse.readers.vocabulary import plain_name
+from warehouse.readers.layouts import vocabulary
+from warehouse.readers.layouts.vocabulary import plain_name
+from warehouse.readers.values.dates import DateOrder
+from warehouse.readers.values.numbers import DecimalMark
 
-DateOrder = Literal["dmy", "mdy", "ymd"]
-DecimalMark = Literal["point", "comma"]
 Conflicts = Literal["skip", "first", "last"]
 Scaled = Literal["prices", "strike"]
 TableName = Literal["series", "option_quotes", "series_ticks", "option_ticks", "corporate_actions"]
@@ -104,6 +104,6 @@ def own_layouts(contents: Mapping[str, bytes | OSError]) -> list[Layout]:
 @cache
 def shipped_layouts() -> list[Layout]:
     """The more that one asks of a header, the earlier it is tried."""
-    documents = parse_document("vendors.yaml", (files("warehouse.readers") / "vendors.yaml").read_bytes())
+    documents = parse_document("vendors.yaml", (files("warehouse.readers.layouts") / "vendors.yaml").read_bytes())
     layouts = [Layout.model_validate({"name": name, **keys}) for name, keys in documents.items()]
     return sorted(layouts, key=lambda layout: -len(layout.recognise))

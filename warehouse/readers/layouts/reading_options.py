@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from warehouse.readers.layouts import Layout, shipped_layouts
+from warehouse.readers.layouts.mapping_files import Layout, shipped_layouts
 
 
 @dataclass(frozen=True)

@@ -44,9 +44,6 @@ SYNONYMS: dict[Field, list[str]] = {field: names.split() for field, names in _SY
 _NO_SERIES = "volume vol change netchange return returns pctchange openinterest oi count weight index id name note mid"
 KNOWN = frozenset([name for names in SYNONYMS.values() for name in names] + _NO_SERIES.split())
 
-# What stands for a blank, beside whatever starts with #N/A.
-MISSING = (".", "-", "--", "N/A", "NA", "NAN", "NULL", "NONE", "ND", "#NA")
-
 
 @lru_cache(maxsize=4096)
 def plain_name(cell: str) -> str:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import duckdb
 
-from warehouse.readers import text
-from warehouse.readers.files import MAX_COLUMNS, Refusal, first_bytes
-from warehouse.readers.headers import SAMPLE_ROWS, TITLE_LINES, Header, find_header
-from warehouse.readers.layouts import Layout
+from warehouse.readers.containers import text
+from warehouse.readers.containers.files import MAX_COLUMNS, first_bytes
+from warehouse.readers.layouts.headers import SAMPLE_ROWS, TITLE_LINES, Header, find_header
+from warehouse.readers.layouts.mapping_files import Layout
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection
 from warehouse.tables.model import Type
 

@@ -7,8 +7,8 @@ from pathlib import PurePath
 from zoneinfo import ZoneInfo
 
 from methodologies.calendars.business_days import NEW_YORK, calendar
-from warehouse.readers.dates import readings, stamp
-from warehouse.readers.files import Refusal
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.values.dates import readings, stamp
 
 _OPEN = time(9, 30)
 _WESTERN_ZONES = {"C": "America/Chicago", "M": "America/Denver", "P": "America/Los_Angeles"}

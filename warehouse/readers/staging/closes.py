@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pyarrow.parquet
 
-from warehouse.readers.files import Refusal
-from warehouse.readers.headers import NoTable
-from warehouse.readers.options import ReadingOptions
-from warehouse.readers.staging import stage_file
-from warehouse.readers.unpacking import sources
+from warehouse.readers.containers.unpacking import sources
+from warehouse.readers.layouts.headers import NoTable
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.staging.stage import stage_file
 from warehouse.tables.model import Row
 from warehouse.tables.raw import SERIES
 

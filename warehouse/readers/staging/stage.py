@@ -9,17 +9,21 @@ from typing import Any
 import duckdb
 
 from methodologies.formatting import plain
-from warehouse.readers import adjustments, dates, sessions
-from warehouse.readers.cells import Cells, open_cells
-from warehouse.readers.checking import Checker
-from warehouse.readers.files import Refusal
-from warehouse.readers.habits import HOLIDAY, Habits
-from warehouse.readers.layouts import Layout, shipped_layouts
-from warehouse.readers.occ import expiry_of
-from warehouse.readers.options import ReadingOptions
-from warehouse.readers.parsing import Parser
-from warehouse.readers.plans import Fields, Plan, Planner
-from warehouse.readers.vocabulary import is_adjusted
+from warehouse.readers.checking import adjustments
+from warehouse.readers.checking.cleaning import HOLIDAY, Cleaner
+from warehouse.readers.checking.validation import Checker
+from warehouse.readers.layouts.mapping_files import Layout, shipped_layouts
+from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.layouts.vocabulary import is_adjusted
+from warehouse.readers.parsing.cells import Cells, open_cells
+from warehouse.readers.parsing.parser import Parser
+from warehouse.readers.planning import chain_dates
+from warehouse.readers.planning.columns import Columns
+from warehouse.readers.planning.planner import make_plan
+from warehouse.readers.planning.plans import Fields, Plan
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.values import dates
+from warehouse.readers.values.occ import expiry_of
 from warehouse.storage.database import Connection, query, scratch_database
 from warehouse.tables.model import Row, quoted
 from warehouse.tables.raw import CORPORATE_ACTIONS, SERIES, RawTable
@@ -74,7 +78,7 @@ class _Staging:
 
     def run(self, folder: Path, on_progress: Callable[[float], None]) -> StagedFile:
         scratch, cells, layout = self.scratch, self.cells, self.layout
-        plan = Planner(cells.header, layout, self.options.given, self._distinct, self._day_of_file).make()
+        plan = make_plan(Columns(cells.header, layout, self.options.given, self._distinct), self._day_of_file)
         parser = Parser(scratch, cells, plan, layout)
         if parser.parse() != cells.rows:
             raise cells.malformed("its rows do not match its lines.")
@@ -82,7 +86,7 @@ class _Staging:
 
         tables, skipped = list(dict.fromkeys(part.table for part in plan.parts)), dict[str, int]()
         for table in tables:
-            reasons, notes = Habits(scratch, table, plan, layout, cells.place).apply()
+            reasons, notes = Cleaner(scratch, table, plan, layout, cells.place).apply()
             checker = Checker(scratch, table, plan, cells)
             checker.validate(lambda share: on_progress(0.6 + 0.3 * share))
             self.notes += notes + checker.drop_repeats(layout.conflicts)
@@ -147,13 +151,13 @@ class _Staging:
     def _day_of_file(self, fields: Fields) -> str | None:
         layout, day = self.layout, None
         if layout.moment and (
-            found := sessions.session_in_title(self.cells.header.titles, layout.moment, layout.timezone)
+            found := chain_dates.session_in_title(self.cells.header.titles, layout.moment, layout.timezone)
         ):
             day, source = found[0], f"the time in its title, {found[1]!r}"
         elif not {"date", "time"} & fields.keys():
             trades = self._days(fields.get("last_trade"))
             day, source = (
-                sessions.session_in_path(self.name, self._expiries(fields), max(trades, default=None)),
+                chain_dates.session_in_path(self.name, self._expiries(fields), max(trades, default=None)),
                 "its path",
             )
         if day is None:

@@ -1,14 +1,13 @@
-"""Dates as people write them. A file has few different ones, so they are read here and looked up in SQL."""
+"""Dates as people write them."""
 
 import re
 from collections.abc import Collection, Mapping
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from methodologies.calendars.business_days import NEW_YORK, calendar, today
-from warehouse.readers.files import Refusal
-from warehouse.readers.layouts import DateOrder
+from warehouse.readers.refusal import Refusal
 
 # A date and a clock time, in capitals. DuckDB runs it too. OptionsDX files saved again can lack the space.
 STAMP = (
@@ -18,6 +17,7 @@ STAMP = (
 # Seconds, milliseconds, microseconds or nanoseconds since 1970, from 1973 on.
 EPOCH = r"\d{9,10}(?:\.\d+)?|\d{12,13}|\d{15,16}|\d{18,19}"
 
+DateOrder = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[DateOrder, ...] = ("mdy", "dmy", "ymd")
 
 _MONTHS = {name: number for number, full in enumerate(

@@ -4,10 +4,13 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from warehouse.readers.files import Refusal
-from warehouse.readers.layouts import DecimalMark
-from warehouse.readers.vocabulary import MISSING
+from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection, query
+
+DecimalMark = Literal["point", "comma"]
+
+# What stands for a blank, beside whatever starts with #N/A.
+MISSING = (".", "-", "--", "N/A", "NA", "NAN", "NULL", "NONE", "ND", "#NA")
 
 _SPACES = r" \x{00a0}\x{202f}\x{2009}\x27\x{2019}"
 _UNITS = r"US\$|USD|EUR|GBP|JPY|CHF|[$€£¥%]"

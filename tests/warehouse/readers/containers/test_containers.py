@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 import xlwt
 
-from warehouse.readers import files
+from warehouse.readers.containers import files
 
 ONE, TWO = "date,symbol,close\n2024-03-01,A,1\n", "date,symbol,close\n2024-03-01,B,2\n"
 

@@ -150,7 +150,7 @@ def test_a_folder_loads_its_good_files_and_names_the_rest(user):
 
 
 def test_lines_are_counted_across_chunks_and_batches(user, monkeypatch):
-    monkeypatch.setattr("warehouse.readers.checking._BATCH_ROWS", 100_000)
+    monkeypatch.setattr("warehouse.readers.checking.validation._BATCH_ROWS", 100_000)
     rows = [f"2024-03-08T10:00:00.{number:06},SPX,{number}\n" for number in range(300_000)]
     rows[10] = rows[200_000] = "\n"
     user.load("time,symbol,value\n" + "".join(rows))

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from warehouse.readers import dates, numbers, occ
-from warehouse.readers.files import Refusal
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.values import dates, numbers, occ
 
 SPELLINGS = {
     "%Y-%m-%d": "ymd", "%Y%m%d": "ymd", "%Y/%m/%d": "ymd", "%m/%d/%Y": "mdy", "%m/%d/%y": "mdy", "%d.%m.%Y": "dmy",

@@ -1,0 +1,1 @@
+"""Cleaning vendors' rows, and holding all rows to their table's contract."""

@@ -1,0 +1,1 @@
+"""From a download to the plain tables in it: archives, workbooks, JSON and text encodings."""

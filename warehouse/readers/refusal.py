@@ -1,0 +1,7 @@
+"""The error of a file that cannot be loaded."""
+
+from methodologies.errors import DataError
+
+
+class Refusal(DataError):
+    """Why a file cannot be loaded. Whoever reports it names the file."""
