@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 
 NAVY, TEAL, GREY, AMBER, RED = "#16365c", "#11898b", "#97a3b1", "#d9902f", "#b8433d"
-PALETTE = (NAVY, TEAL, AMBER, "#7b5ea7", RED, "#5b9bd5", "#6f9a3d", GREY)
+GREEN, PINK, BROWN = "#6f9a3d", "#d47fb0", "#80603f"
+PALETTE = (NAVY, TEAL, AMBER, "#7b5ea7", RED, "#5b9bd5", GREEN, GREY)
 
 Trace = dict[str, Any]
 

@@ -1,4 +1,4 @@
-"""Pages about several indices: a comparison, an overview, and a sweep."""
+"""Pages about several indices: a comparison and a sweep."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,13 +6,13 @@ from dataclasses import replace
 import pandas as pd
 
 from methodologies.errors import DataError
-from methodologies.formatting import counted, rounded
+from methodologies.formatting import counted
 from pipelines.reports.charts import Chart, chart, lines, scatter
 from pipelines.reports.facts import Facts
 from pipelines.reports.factsheet import METHOD, span
 from pipelines.reports.pages import Page
 from pipelines.reports.records import record_tables
-from pipelines.reports.tables import FIGURE_NAMES, Cell, Table, day_text, figure_text, figures_table, number, percent
+from pipelines.reports.tables import FIGURE_NAMES, Table, day_text, figure_text, figures_table, number, percent
 from pipelines.research.statistics import daily_returns, drawdowns, has_returns, period_changes, statistics
 from pipelines.research.sweeps import Swept, value_text
 
@@ -58,19 +58,6 @@ def comparison(indices: Sequence[Facts], notices: list[str]) -> Page:
     return Page(
         ", ".join(shared.columns), "COMPARISON", subtitle, blocks, indices[0].home.is_simulated(), notices=notices
     )
-
-
-def overview(indices: Sequence[Facts]) -> Page:
-    """It links to TICKER.html beside it."""
-    shown, rows = ("total_return", "volatility", "max_drawdown"), []
-    for each in indices:
-        rules, figures = each.index.rules, statistics(each.levels)
-        row: list[str | Cell] = [Cell(rules.ticker, link=f"{rules.ticker}.html"), rules.name]
-        row += [f"{each.levels.index[-1]:%Y-%m-%d}", rounded(float(each.levels.iloc[-1]), rules.decimals)]
-        rows.append([*row, *(figure_text(name, figures[name]) for name in shown)])
-    header = ["Ticker", "Name", "Last day", "Level", *(FIGURE_NAMES[name] for name in shown)]
-    table = Table("Factsheets", header, rows, words=(0, 1))
-    return Page("Indices", "OVERVIEW", "Each over its own history.", [table], indices[0].home.is_simulated())
 
 
 def sweep_page(swept: Swept, *, is_simulated: bool) -> Page:

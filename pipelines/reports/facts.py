@@ -52,11 +52,18 @@ class Facts:
 
     @cached_property
     def attribution(self) -> pd.DataFrame:
-        """Points by day, with a column for each part or constituent."""
+        """What each part or constituent has contributed so far: to the total return, or else in points.
+
+        Points add up over days, and daily returns do not. Dividing the points so far by the first level links the
+        daily contributions: it weighs each by the index's growth up to the day before.
+        """
         rows = self.publication.frame(ATTRIBUTION)
         rows = rows.sort_values("part", key=lambda parts: parts.map(PARTS.index), kind="stable")
         rows["source"] = rows["symbol"].where(rows["part"] == "constituent", rows["part"].str.capitalize())
-        return rows.pivot_table("points", "date", "source", "sum", fill_value=0.0, sort=False).sort_index()
+        daily = rows.pivot_table("points", "date", "source", "sum", fill_value=0.0)[rows["source"].unique()]
+        so_far = daily.reindex(daily.index.union(self.levels.index), fill_value=0.0).cumsum()
+        so_far = so_far.reindex(self.levels.index)  # a suspended day would give its level away
+        return so_far if self.in_points else so_far / float(self.levels.iloc[0])
 
     @cached_property
     def weights(self) -> pd.DataFrame:

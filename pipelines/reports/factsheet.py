@@ -6,7 +6,24 @@ from itertools import cycle
 import pandas as pd
 
 from methodologies.formatting import counted, rounded
-from pipelines.reports.charts import AMBER, GREY, NAVY, PALETTE, RED, TEAL, Chart, area, bars, chart, dots, line, lines
+from pipelines.reports.charts import (
+    AMBER,
+    BROWN,
+    GREEN,
+    GREY,
+    NAVY,
+    PALETTE,
+    PINK,
+    RED,
+    TEAL,
+    Chart,
+    area,
+    bars,
+    chart,
+    dots,
+    line,
+    lines,
+)
 from pipelines.reports.facts import Facts
 from pipelines.reports.pages import Page
 from pipelines.reports.records import record_tables, trades_table
@@ -20,6 +37,7 @@ METHOD = (
 
 _QUARTER, _MONTH = 63, 21
 _MOST_MONTHLY_BARS = 48
+_PART_COLOURS = {"Equity": TEAL, "Dividends": GREEN, "Option": AMBER, "Interest": PINK, "Costs": GREY, "Floor": BROWN}
 
 
 def factsheet(facts: Facts, notices: list[str]) -> Page:
@@ -60,7 +78,7 @@ def _colours(facts: Facts) -> dict[str, str]:
     symbols = facts.profile.benchmarks
     if len(symbols) == 1:
         return {}
-    return dict(zip(symbols, cycle(PALETTE[1:-1]))) | {"Interest": NAVY, "Costs": GREY}
+    return dict(zip(symbols, cycle(PALETTE[1:-1])))
 
 
 def _level_chart(facts: Facts) -> Chart:
@@ -83,16 +101,27 @@ def _performance(facts: Facts) -> Iterator[Chart | Table]:
             name: each for name, each in facts.benchmarks.items() if each.index[[0, -1]].equals(levels.index[[0, -1]])
         }
         yield figures_table({name: statistics(each) for name, each in {ticker: levels, **whole}.items()}, METHOD)
+    if not facts.attribution.columns.empty:
+        yield _attribution_chart(facts)
+    if not facts.in_points:
         traces = [line(drawdowns(each), name, GREY, width=1) for name, each in whole.items() if len(whole) == 1]
         traces.append(area(drawdowns(levels), ticker, RED) | {"legendrank": 0})
         yield chart("Drawdown", "The fall from the highest level so far.", traces, "%")
-    if not facts.attribution.empty:
-        sums = facts.attribution.reindex(facts.attribution.index.union(levels.index), fill_value=0.0).cumsum()
-        sums = sums.reindex(levels.index)  # a suspended day would give its level away
-        parts = lines({name: sums[name] for name in sums.columns}, _colours(facts))
-        yield chart("Attribution", "Index points so far. The parts add up to the change of level.", parts, "points")
     yield from _of_calls(facts) if facts.index.holds_options else _of_weights(facts)
     yield calendar_table(levels, in_points=facts.in_points)
+
+
+def _attribution_chart(facts: Facts) -> Chart:
+    levels, parts = facts.levels, facts.attribution
+    if facts.in_points:
+        name, total, ticks = "Change in points", levels - levels.iloc[0], "points"
+    else:
+        name, total, ticks = FIGURE_NAMES["total_return"], levels / levels.iloc[0] - 1, "%"
+    colours = dict.fromkeys(facts.profile.benchmarks, TEAL) | _PART_COLOURS | _colours(facts)
+    # The total lies underneath, or it would hide a part that makes up nearly all of it.
+    traces = [line(total, name, NAVY, width=3), *lines({each: parts[each] for each in parts.columns}, colours)]
+    caption = f"What each part has contributed since the first day. On every day they add up to the {name.lower()}."
+    return chart("Attribution", caption, traces, ticks, is_wide=True)
 
 
 def _of_calls(facts: Facts) -> Iterator[Chart]:

@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import isfinite
+from typing import Literal
 
 import pandas as pd
 
+from pipelines.reports.sparklines import Sparkline
 from pipelines.research.statistics import period_changes
 
 NONE = "\N{EN DASH}"
@@ -29,6 +31,17 @@ class Cell:
     text: str
     colour: str | None = None
     link: str | None = None
+    badge: Literal["calm", "attention"] | None = None
+    # It is drawn in place of the text, which describes it.
+    sparkline: Sparkline | None = None
+    # The number that the cell stands for, or NaN for a blank.
+    value: float | None = None
+
+    @property
+    def sort_key(self) -> float | str | None:
+        if self.value is None:
+            return self.text
+        return self.value if isfinite(self.value) else None
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,8 @@ class Table:
     caption: str = ""
     # The positions of the columns of words. The others hold numbers.
     words: Sequence[int] = field(default=(0,))
+    # Then every cell must be a `Cell`.
+    is_sortable: bool = False
 
 
 def number(value: float, decimals: int = 2) -> str:

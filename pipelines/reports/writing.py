@@ -5,10 +5,12 @@ from pathlib import Path
 
 from pipelines.home.folder import Home
 from pipelines.home.index import Index
-from pipelines.reports.comparisons import comparison, overview
+from pipelines.operations.status import status_of
+from pipelines.reports.comparisons import comparison
 from pipelines.reports.facts import Facts
 from pipelines.reports.factsheet import factsheet
-from pipelines.reports.pages import check_target
+from pipelines.reports.overview import overview
+from pipelines.reports.pages import OVERVIEW_FILE, check_target
 from pipelines.stages.outcome import dry_run
 
 
@@ -23,12 +25,13 @@ def write_report(home: Home, tickers: Sequence[str], path: Path) -> list[str]:
 
 def write_factsheet(home: Home, ticker: str, folder: Path) -> None:
     """For an index that has just been run."""
-    folder.mkdir(exist_ok=True)
-    factsheet(Facts(home, ticker), []).write(folder / f"{ticker}.html")
+    factsheet(Facts(home, ticker), []).write_in_folder(folder / f"{ticker}.html")
 
 
 def write_overview(home: Home, tickers: Sequence[str], folder: Path) -> Path:
-    overview([Facts(home, ticker) for ticker in tickers]).write(path := folder / "index.html")
+    """It links to the sheets that `write_factsheet` puts in the same folder."""
+    indices = [(Facts(home, ticker), status_of(Index.named(home, ticker))) for ticker in tickers]
+    overview(indices).write_in_folder(path := folder / OVERVIEW_FILE)
     return path
 
 

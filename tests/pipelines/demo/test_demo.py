@@ -9,7 +9,7 @@ import pytest
 from pipelines.demo.market import Market
 from pipelines.home.folder import shipped_catalog
 from tests.support.hand_market import DEFINITION, SERIES
-from tests.support.user import REPOSITORY, User
+from tests.support.user import User
 
 pytestmark = pytest.mark.slow
 
@@ -52,16 +52,21 @@ def test_the_overview_links_to_a_simulated_sheet_for_every_index(demo):
     links = re.findall(r'href="(\w+\.html)"', (reports / "index.html").read_text())
     assert sorted(links) == sorted(f"{ticker}.html" for ticker in shipped_catalog().definitions)
     assert all("<strong>SIMULATED" in (reports / name).read_text() for name in ("index.html", *links))
+    assert (reports / "index.html").read_text().count(">up to date<") == len(links)
 
 
-@pytest.mark.parametrize("page", ["reports.md", "python.md"])
-def test_the_commands_in_the_docs_run(demo, page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    commands = re.findall(r"^rollbook (.* --out (.*))$", (REPOSITORY / "docs" / page).read_text(), re.MULTILINE)
-    assert commands
-    for command, out in commands:
-        demo[0].ok(*command.split())
-        assert "SIMULATED" in (tmp_path / out).read_text()
+def test_the_sheets_share_one_chart_library(demo):
+    sizes = {path.name: path.stat().st_size for path in demo[0].home.reports.iterdir()}
+    assert sizes.pop("plotly.min.js") > sum(sizes.values())
+    assert all(name.endswith(".html") for name in sizes)
+
+
+@pytest.mark.parametrize(
+    "command", ["report NDXDCP15", "report NDXDCP15 BXNTU", "sweep BTSICTQQ --vary moneyness=1,1.02"]
+)
+def test_a_page_written_later_says_that_it_is_simulated(demo, command, tmp_path):
+    demo[0].ok(*command.split(), "--out", page := tmp_path / "page.html")
+    assert "<strong>SIMULATED" in page.read_text()
 
 
 def test_the_suggested_replay_ends_on_the_published_level(demo):

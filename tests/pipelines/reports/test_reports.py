@@ -1,38 +1,30 @@
 """The pages, in a real browser."""
 
+from collections import defaultdict
+
 import pytest
 
-from tests.support.browser import browser
 from tests.support.cases import simulated
-from tests.support.hand_market import DAYS, DEFINITION, SERIES_HEADER
+from tests.support.hand_market import COVERED_CALL, DAYS, DEFINITION, SERIES_HEADER
+from tests.support.versa import BASKET, day, define, series
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>&amp;"
 
 
-@pytest.fixture(scope="module")
-def chromium():
-    with browser() as started:
-        yield started
-
-
 @pytest.fixture
-def opened(chromium, user):
-    """Runs a command that writes a page, and gives the page once each of its charts is drawn."""
-    page, faults, file = chromium.new_page(), [], user.folder / "page.html"
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: request.url != file.as_uri() and faults.append(request.url))
+def opened(visit, user):
+    """Runs a command that writes a page, and opens it."""
 
     def open_page(*command):
-        user(*command, "--out", file)
-        page.goto(file.as_uri())
-        for chart in page.locator(".chart").all():
-            chart.locator(".js-line, .point").first.wait_for(state="attached")
-        assert not {"nan", "nan%", "inf", "none"} & set(page.inner_text("main").lower().split())
-        return page
+        user(*command, "--out", file := user.folder / "page.html")
+        return visit(file)
 
-    yield open_page
-    assert faults == []
+    return open_page
+
+
+def attribution(page):
+    chart = page.get_by_role("img", name="Attribution")
+    return dict(chart.evaluate("chart => chart.data.map(line => [line.name, line.y])"))
 
 
 def titles(page):
@@ -46,8 +38,8 @@ def test_a_covered_call_with_its_record_and_a_users_text(user, opened):
     page = opened("report", "HAND")
     assert titles(page) == [
         "Level",
-        "Drawdown",
         "Attribution",
+        "Drawdown",
         "Premium income",
         "Coverage",
         "Strike against spot",
@@ -65,6 +57,42 @@ def test_a_covered_call_with_its_record_and_a_users_text(user, opened):
 
     user.load(SERIES_HEADER + "2024-03-06,XNDX,1\n")
     assert "have changed from 2024-03-06" in opened("report", "HAND").inner_text(".notice")
+
+
+def test_the_attribution_of_a_covered_call_worked_by_hand(user, opened):
+    user.hand_market().ok("run", "HAND", "--direct")
+    # In points, from a first level of 100. The last call is sold for 0.001 of the level, half of its mid.
+    wanted = {
+        "Total return": [level - 100 for level in COVERED_CALL],
+        "Equity": [0, 1.002, 1.002 + 1.00902, 1.002],
+        "Option": [0, -0.3, -0.3 - 0.16, -0.3 - 0.16 + 0.4],
+        "Costs": [0, -0.04, -0.04, -0.04 - 0.001 * COVERED_CALL[2]],
+    }
+    drawn = attribution(opened("report", "HAND"))
+    assert drawn == {name: pytest.approx([each / 100 for each in points]) for name, points in wanted.items()}
+
+
+def test_the_attribution_of_a_basket_links_the_daily_contributions(user, opened):
+    case = simulated("versa")
+    case.install(user).ok("run", "BASKET_MONTHLY", "--direct", "--to", case.spec["to"])
+    drawn, daily = attribution(opened("report", "BASKET_MONTHLY")), defaultdict(dict)
+    for row in user.table("attribution"):
+        if row["ticker"] == "BASKET_MONTHLY":
+            name = row["symbol"] if row["part"] == "constituent" else row["part"].capitalize()
+            daily[row["date"]][name] = daily[row["date"]].get(name, 0) + float(row["contribution"])
+
+    levels, growth = case.expected["BASKET_MONTHLY"], 1
+    linked = {name: [0] for parts in daily.values() for name in parts}
+    for date in list(levels)[1:]:
+        for name, so_far in linked.items():
+            so_far.append(so_far[-1] + growth * daily[str(date)].get(name, 0))
+        growth *= 1 + sum(daily[str(date)].values())
+
+    returns = pytest.approx([level / next(iter(levels.values())) - 1 for level in levels.values()], abs=1e-7)
+    assert drawn.pop("Total return") == returns
+    assert [sum(parts) for parts in zip(*drawn.values(), strict=True)] == returns
+    assert drawn == {name: pytest.approx(so_far, abs=1e-7) for name, so_far in linked.items()}
+    assert len(drawn) > 1
 
 
 def test_versa_and_a_comparison(user, opened):
@@ -88,6 +116,9 @@ def test_one_day_and_a_start_at_0(user, opened):
     user.ok("run", "LATE", "--direct")
     page = opened("report", "SP500DCI_CASE")
     assert ("Change, in points" in page.inner_text("dl"), "Drawdown" in titles(page)) == (True, False)
+    drawn, levels = attribution(page), pytest.approx(user.levels("SP500DCI_CASE"))
+    assert drawn.pop("Change in points") == levels
+    assert [sum(parts) for parts in zip(*drawn.values(), strict=True)] == levels
     assert "Level, in index points" in titles(opened("report", "SP500DCI_CASE", "LATE"))
 
 
@@ -96,6 +127,19 @@ def test_no_chart_gives_a_suspended_level_away(user, opened):
     user.ok("run", "HAND", "--direct", "--to", DAYS[2])
     days = opened("report", "HAND").locator(".chart").evaluate_all("all => all.flatMap(c => c.data.flatMap(t => t.x))")
     assert (DAYS[1] in days, DAYS[2] in days) == (True, False)
+
+
+def test_the_attribution_spans_a_suspended_day(user, opened):
+    halves = [{"symbol": "A", "weight": 0.5}, {"symbol": "B", "weight": 0.5}]
+    define(user, BASKET, constituents=halves, rebalance={"every": "quarter"})
+    user.load(series(A=[10, 10, 13, 12], B=[20, 20, 21, 18]))
+    user.ok("run", "HAND", "--direct", "--to", day(1))
+    assert "Attribution" not in titles(opened("report", "HAND"))  # nothing has moved yet
+
+    user.judge("disrupt", "HAND", day(2), "--suspend")
+    user.ok("run", "HAND", "--direct")
+    wanted = {"Total return": 0.05, "A": 0.1, "B": -0.05}
+    assert attribution(opened("report", "HAND")) == {name: pytest.approx([0, 0, end]) for name, end in wanted.items()}
 
 
 def test_a_sweep(user, opened):
