@@ -8,7 +8,7 @@ from itertools import pairwise
 from math import sqrt
 from pathlib import Path
 from statistics import stdev
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from methodologies.errors import DataError, UsageError, suggestion
 from methodologies.families.versa.samples import DAYS_A_YEAR
@@ -115,7 +115,34 @@ def reconcile(index: Index, file: Path, options: ReadingOptions, tolerance_bp: f
     return Reconciliation(symbol, tolerance_bp, steps, only_ours, only_official, later, stale, undefined, rounding_bp)
 
 
-def what_happened(index: Index, step: Step) -> list[str]:
+def findings(index: Index, found: Reconciliation) -> dict[str, Any]:
+    """As plain data, with what happened on the first break and on the worst days."""
+
+    def day(step: Step) -> dict[str, Any]:
+        return step._asdict() | {"difference_bp": step.difference_bp, "events": _what_happened(index, step)}
+
+    return {
+        "ticker": index.ticker,
+        "symbol": found.symbol,
+        "first_date": found.steps[0].since,
+        "last_date": found.steps[-1].date,
+        "returns": len(found.steps),
+        "tolerance_bp": found.tolerance_bp,
+        "breaks": len(found.breaks),
+        "tracking_error_bp": found.tracking_error_bp,
+        "drift_bp": found.drift_bp,
+        "rounding_bp": found.rounding_bp,
+        "first_break": day(found.breaks[0]) if found.breaks else None,
+        "worst_days": [day(step) for step in found.worst],
+        "only_ours": found.only_ours,
+        "only_official": found.only_official,
+        "not_calculated": found.not_calculated,
+        "out_of_date_from": found.out_of_date_from,
+        "undefined_returns": found.undefined,
+    }
+
+
+def _what_happened(index: Index, step: Step) -> list[str]:
     """Trades, flags and warnings on the days that a return spans. The day before sets what was held."""
     events = []
     for day, record in day_records(index, step.since, step.date).items():

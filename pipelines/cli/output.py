@@ -8,34 +8,33 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-from pipelines.home.folder import Home
 from pipelines.home.settings import home_path, shown
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from pipelines.home.folder import Home
 
 SIMULATED = "SIMULATED: this home holds a made-up market. None of these numbers is real."
 
-# File names and cells are users' text: no markup is read in them, and no line is folded.
-_out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
-_err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
-
 
 def say(text: str = "", style: str | None = None) -> None:
-    _out.print(_printable(text), style=style)
+    _console(stderr=False).print(_printable(text), style=style)
 
 
 def warn(text: str) -> None:
-    _err.print(_printable(text), style="yellow")
+    _console(stderr=True).print(_printable(text), style="yellow")
 
 
 def complain(text: str) -> None:
-    _err.print(_printable(text), style="red")
+    _console(stderr=True).print(_printable(text), style="red")
 
 
-def say_if_simulated(home: Home) -> None:
+def say_if_simulated(home: "Home") -> None:
     if home.is_simulated():
         say(SIMULATED, "yellow")
 
@@ -53,7 +52,7 @@ def say_json(data: object) -> None:
     print(json.dumps(data, indent=2, default=lambda moment: moment.isoformat()))
 
 
-def command_for(home: Home) -> str:
+def command_for(home: "Home") -> str:
     """How to call rollbook on this home from here, also when it is not on the PATH."""
     program = Path(sys.argv[0])
     on_path = shutil.which("rollbook")
@@ -64,9 +63,12 @@ def command_for(home: Home) -> str:
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes the share done. Draws on a terminal only."""
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    console = _console(stderr=True)
     label_column = TextColumn("{task.description}", markup=False)
     columns = (SpinnerColumn(), label_column, BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=_err, transient=True, disable=not _err.is_terminal) as progress:
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(_printable(label), total=None)
         yield lambda share: progress.update(task, total=1, completed=share)
 
@@ -78,6 +80,14 @@ def show_log() -> None:
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         warn(record.getMessage())
+
+
+@cache
+def _console(*, stderr: bool) -> "Console":
+    from rich.console import Console
+
+    # File names and cells are users' text: no markup is read in them, and no line is folded.
+    return Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=stderr)
 
 
 def _printable(text: str) -> str:

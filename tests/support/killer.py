@@ -51,7 +51,9 @@ def _die_at(step):
 
 
 def _serve():
-    import pipelines.cli.inbox  # noqa: F401
+    import pipelines.cli.preview
+    import pipelines.cli.running
+    import pipelines.ingest.inbox  # noqa: F401
     from pipelines.cli.app import main
     from pipelines.home.folder import shipped_catalog
 

@@ -13,7 +13,7 @@ from unittest.mock import patch
 import psycopg2
 import redis
 
-from pipelines.cli.team import checked_broker
+from pipelines.orchestration.runtime.server import checked_broker
 from tests.support.server import eventually, free_port
 from tests.support.user import PROGRAM
 

@@ -4,12 +4,15 @@ import os
 import signal
 import socket
 import sys
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from methodologies.errors import UsageError
 from pipelines.home.atomic_files import replace_file
 from pipelines.home.folder import Home
 from pipelines.home.settings import HOME_VARIABLE
+
+if TYPE_CHECKING:
+    from pipelines.orchestration.runtime.team.broker import Broker
 
 LOOPBACK = "127.0.0.1"
 
@@ -32,15 +35,29 @@ def check_port(port: int) -> None:
         raise UsageError(f"Cannot listen on port {port}: {cause}. Choose another with --port.") from None
 
 
+def checked_broker(home: Home) -> "Broker":
+    from pipelines.orchestration.runtime.instance import open_instance
+    from pipelines.orchestration.runtime.team.private import broker_of
+
+    with open_instance(home) as instance:
+        broker = broker_of(instance)
+    broker.check()
+    return broker
+
+
 def serve(home: Home, port: int) -> NoReturn:
     replace_file(home.dagster / "workspace.yaml", WORKSPACE.encode())
     # Its advice to use `dg dev` is not for our users.
     quiet = ["-W", "ignore:Function `dev_command` is superseded"]
     options = ["--workspace", "workspace.yaml", "--host", LOOPBACK, "--port", str(port), "--log-level", "warning"]
-    become(home, *quiet, "-m", "pipelines.orchestration.runtime.dev_server", *options)
+    _become(home, *quiet, "-m", "pipelines.orchestration.runtime.dev_server", *options)
 
 
-def become(home: Home, *arguments: str) -> NoReturn:
+def work(home: Home, broker: "Broker", runs: int) -> NoReturn:
+    _become(home, "-m", "pipelines.orchestration.team.worker", broker.address, broker.queue, str(runs))
+
+
+def _become(home: Home, *arguments: str) -> NoReturn:
     """In place of this process, so that signals reach it and it stops its own children."""
     # Dagster imports from its working folder first, and the user's may have a `pipelines` of its own.
     os.chdir(home.dagster)

@@ -1,20 +1,15 @@
-"""`rollbook run`."""
+"""Running indices at a terminal, for `run` and `inbox`."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from datetime import date
 from functools import partial
 
-from methodologies.calendars.business_days import iso_date
-from methodologies.errors import parsed
-from pipelines.cli.output import complain, progress_bar, say, say_if_simulated, warn
-from pipelines.cli.preview import preview_runs
-from pipelines.home.folder import Home
+from pipelines.cli.output import complain, progress_bar, say, warn
 from pipelines.home.index import Index
 from pipelines.stages.outcome import Outcome
-from pipelines.stages.run import run, run_each, run_index
-from pipelines.stages.selection import select
-from pipelines.stages.summary import Line, selection_summary
+from pipelines.stages.run import run_each, run_index
+from pipelines.stages.summary import Line
 
 _PRINTERS: dict[str, Callable[[str], None]] = {
     "result": say,
@@ -23,15 +18,6 @@ _PRINTERS: dict[str, Callable[[str], None]] = {
     "fault": complain,
     "wrong call": complain,
 }
-
-
-def run_command(home: Home, tickers: Sequence[str], to: str | None, *, direct: bool, preview: bool) -> int:
-    last_day = None if to is None else parsed("--to", to, iso_date)
-    say_if_simulated(home)
-    if preview:
-        selection = select(home, tickers)
-        return max(say_lines(selection_summary(selection)), preview_runs(selection.indices, last_day))
-    return say_lines(run(home, tickers, last_day, partial(run_all, direct=direct)))
 
 
 def say_lines(lines: Iterable[Line]) -> int:

@@ -1,0 +1,271 @@
+"""`rollbook explain`, `intraday`, `verify` and `reconcile`."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from methodologies.errors import UsageError, suggestion
+from methodologies.formatting import cell, counted, plain, readable, readable_text, rounded
+from pipelines.cli.help import Commands
+from pipelines.cli.options import (
+    AsJson,
+    AsOf,
+    DateOrder,
+    Day,
+    DecimalMark,
+    LayoutName,
+    Ticker,
+    home_of,
+    typed_day,
+    typed_moment,
+)
+from pipelines.cli.output import SIMULATED, complain, progress_bar, say, say_if_simulated, say_json, say_table, warn
+
+if TYPE_CHECKING:
+    from pipelines.home.folder import Home
+    from warehouse.tables.model import Row
+
+commands = Commands("Audit")
+
+_ORIGINS = {"parameter": "from the definition", "previous": "from the previous day"}
+_DATES_SHOWN = 5
+
+
+@commands.command(example="rollbook explain MY_NDX 2024-03-06")
+def explain(context: typer.Context, ticker: Ticker, date: Day, as_json: AsJson = False, as_of: AsOf = None) -> None:
+    """Show every term of one day's formula, with its source.
+
+    Numbers are rounded to 10 significant digits. With `--json` they keep every digit.
+    """
+    from pipelines.audit.explanation import explain, explain_as_of
+    from pipelines.home.index import Index
+
+    home, on = home_of(context), typed_day(date)
+    if as_of is None:
+        explanation = explain(Index.named(home, ticker), on)
+    else:
+        explanation = explain_as_of(home, ticker, on, typed_moment(as_of))
+    (say_json if as_json else _say_explanation)(explanation)
+    if explanation["out_of_date"] and as_of:
+        warn("A later version has replaced this one.")
+    elif explanation["out_of_date"]:
+        warn("This level is out of date: its inputs or rules have changed. `rollbook run` recalculates it.")
+
+
+def _say_explanation(day: dict[str, Any]) -> None:
+    if day["simulated"]:
+        say(SIMULATED, "yellow")
+    say(f"{day['ticker']} on {day['date']}: {day['published_level'] or 'suspended'}", "bold")
+    if day["as_of"]:
+        say(f"As it stood on {_in_utc(day['as_of'])}.")
+    say(day["name"])
+    say(f"Version {day['version']}, calculated {_in_utc(day['calculated_at'])}. Not an official level.")
+
+    say(f"\nTerms, with [sections] of the {day['rulebook']}", "bold")
+    width = max(len(term["symbol"]) for term in day["terms"] if " " not in term["symbol"])
+    for term in day["terms"]:
+        say(f"  {term['symbol']:<{width}} = {readable(term['value'])}", "cyan")
+        for line in _notes(term):
+            say(f"  {'':<{width}}   {line}")
+
+    _say_rows("Attribution", day["attribution"], ["part", "symbol", "points", "contribution"])
+    _say_rows("Trades", day["rolls"], ["action", "instrument", "units", "price", "amount"])
+    _say_rows("Holdings", day["holdings"], ["instrument", "units", "price", "value"])
+    if day["fixings"]:
+        _say_rows("Fixings", day["fixings"], ["fixing", "time", "level"])
+    _say_rows("Flags", _with_readable_messages(day["flags"]), ["code", "message"])
+    if day["warnings"]:
+        _say_rows("Warnings", _with_readable_messages(day["warnings"]), ["check", "message"])
+    say("\nSource files" if day["sources"] else "\nSource files: none", "bold")
+    for source in day["sources"]:
+        say(f"  {source['file']}")
+        say(f"    load {source['load_id']}, {_in_utc(source['loaded_at'])}, SHA-256 {source['sha256'][:16]}...")
+
+
+def _notes(term: "Row") -> list[str]:
+    detail = f" ({readable_text(term['detail'])})" if term["detail"] else ""
+    notes = [f"{term['meaning']} [{term['reference']}]"]
+    if source := term["source"]:
+        field = "TWAP" if source["field"].startswith("TWAP") else source["field"]
+        notes.append(f"{source['instrument']} on {source['observed']}: {field}{detail}")
+        if source["file"]:
+            line = f"{'last at ' * (field == 'TWAP')}line {source['line']}"
+            notes.append(f"from {PurePath(source['file']).name}, {line} (load {source['load_id']})")
+    elif term["formula"]:
+        notes.append(f"= {term['formula']}{detail}")
+    elif term["role"] in _ORIGINS:
+        notes.append(f"{_ORIGINS[term['role']]}{detail}")
+    elif term["detail"]:
+        notes.append(readable_text(term["detail"]))
+    if twap := term["twap"]:
+        notes.append(f"{twap['window']}: {twap['intervals_used']} used, {twap['intervals_empty']} empty")
+    return notes
+
+
+def _with_readable_messages(rows: list["Row"]) -> list["Row"]:
+    return [row | {"message": readable_text(row["message"])} for row in rows]
+
+
+def _say_rows(title: str, rows: list["Row"], columns: list[str]) -> None:
+    say(f"\n{title}" if rows else f"\n{title}: none", "bold")
+    if rows:
+        cells = [[cell(row[name], readable) for name in columns] for row in rows]
+        say_table(columns, cells, indent="  ")
+
+
+def _in_utc(at: datetime) -> str:
+    return f"{at.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+
+
+@commands.command(example="rollbook --home rollbook-demo intraday BXNTU 2025-04-30")
+def intraday(
+    context: typer.Context,
+    ticker: Annotated[str, typer.Argument(metavar="TICKER", help="BXNTU, or another index of its family.")],
+    date: Annotated[str, typer.Argument(metavar="DATE", help="A calculated day, as YYYY-MM-DD.")],
+) -> None:
+    """Replay a day's ticks into 15-second levels, as CSV."""
+    from methodologies.calendars.windows import instant
+    from pipelines.audit.intraday import intraday_levels
+    from pipelines.home.index import Index
+
+    home = home_of(context)
+    index, on = Index.named(home, ticker), typed_day(date)
+    levels, simulated = intraday_levels(index, on), home.is_simulated()
+    if simulated:
+        warn(SIMULATED)
+    print("time,level,leg,flags")
+    for each in levels:
+        level = "" if each.level is None else rounded(each.level, index.rules.decimals)
+        flags = ";".join(filter(None, [each.flag, "simulated" if simulated else None]))
+        print(f"{instant(on, each.time).isoformat()},{level},{each.leg},{flags}")
+
+
+@commands.command(example="rollbook verify MY_NDX")
+def verify(
+    context: typer.Context,
+    tickers: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[TICKER...]", help="The indices. Default: every index that has published."),
+    ] = None,
+    as_of: AsOf = None,
+) -> None:
+    """Confirm every published level by calculating it again.
+
+    It works from the stored inputs and definitions. The exit code is 1 if a level is not confirmed.
+    """
+    raise typer.Exit(say_verdicts(home_of(context), tickers or [], typed_moment(as_of)))
+
+
+def say_verdicts(home: "Home", tickers: Sequence[str], at: datetime) -> int:
+    """Gives the exit code."""
+    from pipelines.audit.verification import verify
+
+    published = home.published_tickers()
+    for ticker in tickers:
+        if ticker.upper() not in published:
+            raise UsageError(f"{ticker} has published nothing.{f' {suggestion(ticker, published)}' * bool(published)}")
+    say_if_simulated(home)
+    if not published:
+        say("Nothing has been published, so there is nothing to verify.")
+
+    code = 0
+    for ticker in dict.fromkeys(map(str.upper, tickers or published)):
+        with progress_bar(f"Recalculating {ticker}"):
+            verdict = verify(home, ticker, at)
+        if verdict is None:
+            say(f"{ticker}: had published nothing by then.")
+            continue
+        for note in verdict.notes:
+            warn(f"{ticker}: {note}")
+        for fault in verdict.faults:
+            complain(f"{ticker}: NOT CONFIRMED: {fault}")
+            code = 1
+        if not verdict.faults:
+            earlier = f", and {counted(verdict.superseded, 'publication')} since restated" * bool(verdict.superseded)
+            say(f"{ticker}: confirmed {counted(verdict.levels, 'level')} to the last bit{earlier}.")
+    return code
+
+
+@commands.command(example="rollbook reconcile MY_NDX official.csv --tolerance 0.5")
+def reconcile(
+    context: typer.Context,
+    ticker: Ticker,
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The official levels, as any series file. It is not stored.")
+    ],
+    symbol: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="The series to use, for a file with several.")
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="BP", help="How far a day's returns may differ, in basis points.")
+    ] = 1.0,
+    layout: LayoutName = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    as_json: AsJson = False,
+) -> None:
+    """Compare an index's daily returns with the official ones.
+
+    The exit code is 1 if a day is beyond the tolerance.
+    """
+    from pipelines.audit.reconciliation import findings, reconcile
+    from pipelines.home.index import Index
+    from pipelines.ingest.reading_options import reading_options
+
+    if not 0 <= tolerance < math.inf:
+        raise UsageError("--tolerance must be a number of basis points, 0 or more.")
+    home = home_of(context)
+    index = Index.named(home, ticker)
+    typed = {"symbol": symbol, "layout": layout, "date_order": date_order, "decimal": decimal}
+    report = findings(index, reconcile(index, file, reading_options(home.own_layouts(), typed), tolerance))
+    if as_json:
+        say_json(report)
+    else:
+        say_if_simulated(home)
+        _say_findings(report)
+    raise typer.Exit(1 if report["breaks"] else 0)
+
+
+def _say_findings(report: dict[str, Any]) -> None:
+    span = f"{counted(report['returns'], 'return')}, {report['first_date']} to {report['last_date']}"
+    say(f"{report['ticker']} against {report['symbol']}: {span}", "bold")
+    if report["tracking_error_bp"] is not None:
+        say(f"Tracking error: {report['tracking_error_bp']:.4f} bp a year")
+    if report["drift_bp"] is not None:
+        say(f"Drift over the span: {report['drift_bp']:+.4f} bp")
+    if report["first_break"]:
+        _say_returns("First break", [report["first_break"]])
+    _say_returns("Worst days", report["worst_days"])
+    say()
+
+    for key, where in (("only_ours", "the file lacks"), ("only_official", "only the file has")):
+        if days := report[key]:
+            listed = ", ".join(map(str, days[:_DATES_SHOWN])) + ", ..." * (len(days) > _DATES_SHOWN)
+            warn(f"Returns span {counted(len(days), 'day')} that {where}: {listed}.")
+    if later := report["not_calculated"]:
+        warn(f"Not compared: {counted(len(later), 'official day')} after our last level, up to {later[-1]}.")
+    if since := report["out_of_date_from"]:
+        warn(f"Our levels are out of date from {since}: `rollbook run {report['ticker']}` would change them.")
+    if report["undefined_returns"]:
+        warn(f"Left out: {counted(report['undefined_returns'], 'return')} from a level at or below 0.")
+    if report["breaks"] and report["rounding_bp"] > report["tolerance_bp"]:
+        warn(f"The file's rounding alone can move a return by {report['rounding_bp']:.2f} bp.")
+    limit = f"the tolerance of {plain(report['tolerance_bp'])} bp"
+    if report["breaks"]:
+        complain(f"Beyond {limit}: {counted(report['breaks'], 'day')}.")
+    else:
+        say(f"Every day compared is within {limit}.")
+
+
+def _say_returns(title: str, days: list[dict[str, Any]]) -> None:
+    say(f"\n{title}", "bold")
+    numbers = ("ours_bp", "official_bp", "difference_bp")
+    rows = [
+        [str(day["date"]), *(f"{day[name]:+.4f}" for name in numbers), "; ".join(day["events"]) or "no trade or flag"]
+        for day in days
+    ]
+    say_table(["Date", "Ours (bp)", "Official (bp)", "Difference", "What happened"], rows, indent="  ")
