@@ -70,7 +70,7 @@ bench-team: $(TEAM_READY)
 	$(TEAM_BIN)/python -m benchmarks.team $(ONLY)
 
 docs: $(READY)
-	$(BIN)/python docs/generate/tables.py
+	$(BIN)/python -m docs.generate
 
 # Needs uv. Keeps the present pins where they still fit; add UPGRADE=--upgrade to move them.
 PIN = uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \

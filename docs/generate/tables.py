@@ -1,4 +1,4 @@
-"""Writes tables.md from the tables' declarations: `make docs`."""
+"""tables.md, from the tables' declarations."""
 
 from pathlib import Path
 
@@ -44,7 +44,3 @@ def render():
         for table in tables:
             lines += table_lines(table)
     return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    PAGE.write_text(render())

@@ -47,7 +47,7 @@ class _Help:
 
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         needed = [each for each in self.params if each.required or _is_argument(each)]
-        return [*map(label, needed), "[OPTIONS]"]
+        return [*map(label, needed), *["[OPTIONS]"] * (len(needed) < len(self.params))]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         for heading, parameters in parameters_by_heading(ctx.command.get_params(ctx)).items():

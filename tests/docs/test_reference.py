@@ -2,16 +2,26 @@
 
 import re
 
+import pytest
+
 import rollbook
-from docs.generate import tables as render_tables
+from docs.generate import GENERATORS
 from methodologies.families import FAMILIES
-from tests.support.pages import DOCS, PAGES
+from tests.support.pages import DOCS, PAGES, anchors
 from tests.support.user import REPOSITORY
 from warehouse.readers.layouts.mapping_files import Layout, shipped_layouts
 
 
-def test_the_table_reference_is_current():
-    assert render_tables.PAGE.read_text() == render_tables.render(), "run `make docs`"
+@pytest.mark.parametrize("generator", GENERATORS, ids=lambda each: each.PAGE.name)
+def test_a_generated_page_is_current(generator):
+    assert generator.PAGE.read_text() == generator.render(), "run `make docs`"
+
+
+def test_the_command_reference_has_subcommands_options_and_defaults():
+    page = DOCS / "reference/commands.md"
+    assert {"run", "override-price", "definitions-new", "move-to-team"} <= set(anchors(page))
+    assert "| `--port NUMBER` | The port on 127.0.0.1. Default: 3000. |" in page.read_text()
+    assert "| `--decimal point\\|comma` |" in page.read_text()
 
 
 def test_every_definition_key_is_documented():

@@ -1,0 +1,6 @@
+"""Writes the generated pages: `make docs`."""
+
+from docs.generate import GENERATORS
+
+for generator in GENERATORS:
+    generator.PAGE.write_text(generator.render())
