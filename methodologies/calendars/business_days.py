@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 import exchange_calendars
 
-from methodologies.calendars.us_holidays import federal_reserve_days
+from methodologies.calendars.us_holidays import bond_market_days, federal_reserve_days
 from methodologies.errors import suggestion
 
 NEW_YORK = ZoneInfo("America/New_York")
@@ -110,8 +110,11 @@ def calendar(name: str) -> Calendar:
     first, last = FIRST_DAY, LAST_DAY
     if name == FEDERAL_RESERVE:
         return Calendar(name, tuple(federal_reserve_days(first, last)))
-    if name == BOND_MARKET or _JOINT in name:
-        leading, *others = map(calendar, ("XNYS", FEDERAL_RESERVE) if name == BOND_MARKET else name.split(_JOINT))
+    if name == BOND_MARKET:
+        # What an index holds on these days, funds and options, trades on the stock exchange's hours.
+        return Calendar(name, tuple(bond_market_days(first, last)), calendar("XNYS").early_closes)
+    if _JOINT in name:
+        leading, *others = map(calendar, name.split(_JOINT))
         shared = set(leading.sessions).intersection(*(other.sessions for other in others))
         return Calendar(name, tuple(sorted(shared)), leading.early_closes)
     try:
@@ -127,7 +130,7 @@ def calendar(name: str) -> Calendar:
 
 
 def exchanges(name: str) -> set[str]:
-    """The plain calendars that make up a named one, without their aliases."""
+    """The plain calendars whose declared closures close a named one, without their aliases."""
     if name == FEDERAL_RESERVE:
         return {name}
     if name == BOND_MARKET:
