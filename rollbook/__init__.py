@@ -1,5 +1,10 @@
 """rollbook's Python API. These names are the public ones; docs/guides/python.md describes them."""
 
+import _rollbook_launcher
+
+_rollbook_launcher.refuse_foreign_packages()
+
+# ruff: noqa: E402
 from methodologies.errors import DataError, DefinitionError, RollbookError, UsageError
 from rollbook._home import Home
 from rollbook._market import Market, calculate

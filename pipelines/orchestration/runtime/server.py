@@ -67,6 +67,8 @@ def _become(home: Home, *arguments: str) -> NoReturn:
         "DAGSTER_HOME": str(home.dagster),
         "DAGSTER_DISABLE_TELEMETRY": "1",
     }
+    # Dagster takes the first entry of sys.path for that folder, and drops it. With this set, it could be our own.
+    environment.pop("PYTHONSAFEPATH", None)
     # A shell starts background jobs with SIGINT ignored, and Dagster would then ignore SIGTERM as well.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.execve(sys.executable, [sys.executable, *arguments], environment)
