@@ -61,9 +61,9 @@ class Facts:
         rows = rows.sort_values("part", key=lambda parts: parts.map(PARTS.index), kind="stable")
         rows["source"] = rows["symbol"].where(rows["part"] == "constituent", rows["part"].str.capitalize())
         daily = rows.pivot_table("points", "date", "source", "sum", fill_value=0.0)[rows["source"].unique()]
-        so_far = daily.reindex(daily.index.union(self.levels.index), fill_value=0.0).cumsum()
+        so_far: pd.DataFrame = daily.reindex(daily.index.union(self.levels.index), fill_value=0.0).cumsum()
         so_far = so_far.reindex(self.levels.index)  # a suspended day would give its level away
-        return so_far if self.in_points else so_far / float(self.levels.iloc[0])
+        return so_far if self.in_points else so_far / self.levels.iloc[0]
 
     @cached_property
     def weights(self) -> pd.DataFrame:
