@@ -13,6 +13,14 @@ class DataError(RollbookError):
     """Something is wrong with the data, or with reaching it."""
 
 
+class Stop(DataError):
+    """A day cannot be calculated. The message gives the cause, then what to do."""
+
+
+class DeadEnd(Stop):
+    """No input will ever mend it, so there is nothing to wait for."""
+
+
 class Interruption(DataError):
     """The data is not at fault, and another try may succeed."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import Annotated, Any, ClassVar, Generic, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
@@ -44,8 +44,11 @@ class Rules(Keys):
     # Keys that `before` cannot change, because the state or the published file would lose its meaning.
     fixed_keys: ClassVar[frozenset[str]] = frozenset(
         {"ticker", "name", "family", "calendar", "base_date", "base_value", "decimals", "derived"}
+        | {"launch_date", "end_date"}
         | {"correction_window", "overdue_after_hours"}
     )
+    # Whether the rulebook gives the index its base value on the days before its base date too.
+    stands_at_base_value: ClassVar[bool] = False
 
     ticker: Ticker
     name: str
@@ -53,6 +56,8 @@ class Rules(Keys):
     calendar: CalendarName = "XNYS"
     base_date: Date
     base_value: float = Field(gt=0)
+    launch_date: Date | None = None
+    end_date: Date | None = None
     decimals: int = Field(default=4, ge=0, le=15)
     missing_quotes: Literal["stop", "carry"] = "stop"
     series_calendars: dict[Symbol, CalendarName] = Field(default_factory=dict)
@@ -66,7 +71,11 @@ class Rules(Keys):
         return next((self.series_calendars[name] for name in (symbol, *heirs) if name in self.series_calendars), None)
 
     def calendar_names(self) -> set[str]:
-        return {self.calendar, *self.series_calendars.values()}
+        return {*self.schedule_calendars(), *self.series_calendars.values()}
+
+    def schedule_calendars(self) -> set[str]:
+        """Those that the rules cannot do without. A series' own calendar only saves waiting for a row."""
+        return {self.calendar}
 
     def unbridgeable(self, later: Self) -> str | None:
         """Which part of a key differs in the next period, although the state cannot pass over such a change."""
@@ -86,13 +95,23 @@ class Rules(Keys):
         if "calendar" not in info.data:
             return day  # the calendar's own fault is reported
         days = calendar(info.data["calendar"])
-        if not days.covers(day):
+        if not days.sessions[0] < day < days.sessions[-1]:
             raise ValueError(f"must lie after {days.sessions[0]} and before {days.sessions[-1]}")
         if not days.is_business_day(day):
-            raise ValueError(
-                f"is not a business day of {days.name}. Did you mean {days.before(day)} or {days.after(day)}?"
-            )
+            raise ValueError(f"is not a business day of {days.name}. Did you mean {days.nearest(day)}?")
         return day
+
+    @field_validator("end_date")
+    @classmethod
+    def _follows_the_base_date(cls, day: date | None, info: ValidationInfo) -> date | None:
+        if day and day < info.data.get("base_date", date.min):
+            raise ValueError(f"must not lie before the base date, {info.data['base_date']}")
+        return day
+
+
+class Base(NamedTuple):
+    day: date
+    value: float
 
 
 RulesT = TypeVar("RulesT", bound=Rules)
@@ -107,6 +126,8 @@ class Definition(Generic[RulesT]):
     # The indices whose levels it reads, by ticker.
     upstream: Mapping[str, "Definition[Any]"] = field(default_factory=dict)
     judgements: Judgements = field(default_factory=Judgements)
+    # Of those in `upstream` that stand at their base value until they start.
+    bases: Mapping[str, Base] = field(default_factory=dict)
 
     def on(self, day: date) -> RulesT:
         for end, rules in self.before:
@@ -132,6 +153,11 @@ class Definition(Generic[RulesT]):
 
     def calendar_names(self) -> set[str]:
         return {name for rules in self.periods() for name in rules.calendar_names()}
+
+    def check_calendars_know(self, day: date) -> None:
+        """Past a calendar's end, every day would pass for a holiday."""
+        for name in sorted(self.on(day).schedule_calendars()):
+            self.calendar(name).check_knows(day)
 
     def with_judgements(self, judgements: Iterable[Judgement]) -> "Definition[RulesT]":
         """Takes those that bear on it."""

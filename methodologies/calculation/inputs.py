@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from methodologies.errors import DataError
+from methodologies.errors import Stop as Stop
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -51,10 +51,6 @@ def quotes_feed(root: str) -> Feed:
 def chain_feeds(root: str) -> list[Feed]:
     """Closing quotes, and ticks too: a tick is enough for a contract to count as listed."""
     return [quotes_feed(root), Feed("option_ticks", root, optional=True)]
-
-
-class Stop(DataError):
-    """A day cannot be calculated. The message gives the cause, then what to do."""
 
 
 class MissingInput(Stop):

@@ -3,8 +3,8 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time, timedelta
 from functools import cache, cached_property
 from hashlib import sha256
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 import exchange_calendars
 
 from methodologies.calendars.us_holidays import bond_market_days, federal_reserve_days
-from methodologies.errors import suggestion
+from methodologies.errors import DeadEnd, suggestion
 
 NEW_YORK = ZoneInfo("America/New_York")
 
@@ -30,14 +30,34 @@ _JOINT = "+"
 
 NEW_YORK_CLOSE = time(16)
 
+# For a class with a field named `date`.
+Day = date
+
+
+class CalendarEnded(DeadEnd):
+    def __init__(self, ended: "Calendar") -> None:
+        super().__init__(
+            f"the calendar {ended.name} is known up to {ended.known_until} only, and this needs a later day. "
+            "Upgrade exchange-calendars."
+        )
+
 
 class BusinessDay(NamedTuple):
     """Day t with its neighbours, t-1 and t+1."""
 
     calendar: "Calendar"
     previous: date
-    following: date
     date: date
+
+    @property
+    def following(self) -> "Day":
+        """Unknown on a calendar's last day."""
+        return self.calendar.after(self.date)
+
+    @property
+    def earliest_following(self) -> "Day":
+        """For a rule that needs only a lower bound of t+1."""
+        return self.calendar.earliest_after(self.date)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +66,8 @@ class Calendar:
     sessions: tuple[date, ...] = field(repr=False)
     # In New York time.
     early_closes: Mapping[date, time] = field(default_factory=dict, repr=False)
+    # Some exchanges announce their holidays a year at a time.
+    known_until: date = LAST_DAY
 
     @cached_property
     def digest(self) -> str:
@@ -76,8 +98,12 @@ class Calendar:
         return self.sessions[bisect_left(self.sessions, first) : bisect_right(self.sessions, last)]
 
     def covers(self, day: date) -> bool:
-        """Whether business days are known on both sides of `day`."""
-        return self.sessions[0] < day < self.sessions[-1]
+        """Whether it is known if `day` is a business day, and which one came before it."""
+        return self.sessions[0] < day <= self.known_until
+
+    def check_knows(self, day: date) -> None:
+        if day > self.known_until:
+            raise CalendarEnded(self)
 
     def before(self, day: date, count: int = 1) -> date:
         """The business day `count` before `day`, or the first one known."""
@@ -91,10 +117,22 @@ class Calendar:
         return day if day in self._positions else self.before(day)
 
     def after(self, day: date) -> date:
-        return self.sessions[bisect_right(self.sessions, day)]
+        following = self.earliest_after(day)
+        self.check_knows(following)
+        return following
+
+    def earliest_after(self, day: date) -> date:
+        """The next business day, or if none is known, the first day that may be one."""
+        if day < self.sessions[-1]:
+            return self.sessions[bisect_right(self.sessions, day)]
+        return max(day, self.known_until) + timedelta(days=1)
+
+    def nearest(self, day: date) -> str:
+        """The business days on either side of a holiday, to suggest them."""
+        return f"{self.before(day)} or {self.after(day)}" if day < self.sessions[-1] else str(self.before(day))
 
     def days(self, first: date, last: date) -> list[BusinessDay]:
-        return [BusinessDay(self, self.before(day), self.after(day), day) for day in self.between(first, last)]
+        return [BusinessDay(self, self.before(day), day) for day in self.between(first, last)]
 
 
 def checked_calendar_name(name: str) -> str:
@@ -116,7 +154,8 @@ def calendar(name: str) -> Calendar:
     if _JOINT in name:
         leading, *others = map(calendar, name.split(_JOINT))
         shared = set(leading.sessions).intersection(*(other.sessions for other in others))
-        return Calendar(name, tuple(sorted(shared)), leading.early_closes)
+        known_until = min(each.known_until for each in (leading, *others))
+        return Calendar(name, tuple(sorted(shared)), leading.early_closes, known_until)
     try:
         exchange = exchange_calendars.get_calendar(name, start=first, end=last)
     except ValueError:
@@ -126,7 +165,8 @@ def calendar(name: str) -> Calendar:
         last = min(last, kind.bound_max().date()) if kind.bound_max() else last
         exchange = exchange_calendars.get_calendar(name, start=first, end=last)
     early = exchange.closes[exchange.early_closes].dt.tz_convert(NEW_YORK)
-    return Calendar(name, tuple(exchange.sessions.date), {day.date(): close.time() for day, close in early.items()})
+    early_closes = {day.date(): close.time() for day, close in early.items()}
+    return Calendar(name, tuple(exchange.sessions.date), early_closes, last)
 
 
 def exchanges(name: str) -> set[str]:
@@ -147,7 +187,7 @@ def with_closures(name: str, closures: frozenset[tuple[str, date]]) -> Calendar:
     closed = {day for exchange, day in closures if exchange in exchanges(name)}
     if not closed:
         return scheduled
-    return Calendar(name, tuple(day for day in scheduled.sessions if day not in closed), scheduled.early_closes)
+    return replace(scheduled, sessions=tuple(day for day in scheduled.sessions if day not in closed))
 
 
 def now() -> datetime:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from itertools import count
 from typing import Literal
 
-from methodologies.calendars.business_days import BusinessDay, Calendar
+from methodologies.calendars.business_days import BusinessDay, Calendar, CalendarEnded
 
 Cycle = Literal["weekly", "monthly"]
 
@@ -18,12 +18,19 @@ _FRIDAY = 4
 def next_expiry(calendar: Calendar, cycle: Cycle, after: date) -> date:
     """Weekly expiries are Fridays, and monthly ones third Fridays."""
     fridays = (friday for friday in _fridays_after(after) if cycle == "weekly" or 15 <= friday.day <= 21)
-    expiries = (friday if calendar.is_business_day(friday) else calendar.before(friday) for friday in fridays)
-    return next(expiry for expiry in expiries if expiry > after)
+    return next(expiry for friday in fridays if (expiry := _due_on(calendar, friday)) > after)
 
 
 def is_expiry(day: BusinessDay, cycle: Cycle) -> bool:
-    return next_expiry(day.calendar, cycle, day.previous) == day.date
+    try:
+        return next_expiry(day.calendar, cycle, day.previous) == day.date
+    except CalendarEnded:
+        return False  # no call can have been sold for an expiry that is not known
+
+
+def _due_on(calendar: Calendar, friday: date) -> date:
+    calendar.check_knows(friday)
+    return calendar.back(friday, 0)
 
 
 def _fridays_after(day: date) -> Iterator[date]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from methodologies.calculation.definition import Definition
+from methodologies.calculation.definition import Base, Definition
 from methodologies.catalog.validation import fault
 from methodologies.errors import DefinitionError
 from methodologies.families import FAMILIES
@@ -34,11 +34,17 @@ def linked(
         if problem := _problem(definition, sources, done):
             faults.setdefault(ticker, fault(files[ticker], "", problem))
         else:
-            done[ticker] = replace(definition, upstream={source: done[source] for source in sources})
+            upstream = {source: done[source] for source in sources}
+            done[ticker] = replace(definition, upstream=upstream, bases=_bases(upstream))
 
     for ticker in only or definitions:
         link(ticker, ())
     return done, faults
+
+
+def _bases(upstream: Definitions) -> dict[str, Base]:
+    standing = (each.rules for each in upstream.values() if each.rules.stands_at_base_value)
+    return {rules.ticker: Base(rules.base_date, rules.base_value) for rules in standing}
 
 
 def _held_symbols(definition: Definition[Any]) -> set[str]:

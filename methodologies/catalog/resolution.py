@@ -1,6 +1,7 @@
 """A set of definition files resolved into indices. One wrong file breaks only itself and those that rest on it."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from typing import Any
@@ -8,10 +9,14 @@ from typing import Any
 from methodologies.calculation.definition import Definition
 from methodologies.calculation.judgements import Judgement
 from methodologies.calculation.names import checked_ticker
+from methodologies.calendars.business_days import iso_date
 from methodologies.catalog.composition import linked
 from methodologies.catalog.documents import Document, claimed_ticker, parse_document
 from methodologies.catalog.validation import fault, validated
 from methodologies.errors import DefinitionError, UsageError, suggestion
+
+# Events in one index's life, which say nothing of an index that is modelled on it.
+OWN_DATES = ("launch_date", "end_date")
 
 
 @dataclass
@@ -23,6 +28,8 @@ class Catalog:
     files: dict[str, str] = field(default_factory=dict)
     # The tickers that come from the last set of files, and not from the catalog beneath it.
     own: set[str] = field(default_factory=set)
+    # For each of those that takes its `before` from another index, that one's ticker.
+    before_from: dict[str, str] = field(default_factory=dict)
 
     def get(self, ticker: str) -> Definition[Any]:
         """Takes a ticker as a user typed it."""
@@ -32,6 +39,19 @@ class Catalog:
             known = [*self.definitions, *self.broken]
             raise UsageError(f"No definition has the ticker {ticker!r}. {suggestion(ticker, known)}")
         return self.definitions[ticker.upper()]
+
+    def inherited_dated_rules(self, ticker: str) -> Iterator[str]:
+        """A sentence for each that applies to some of the index's days. Its file gives no sign of them."""
+        if parent := self.before_from.get(ticker):
+            rules = self.definitions[ticker].rules
+            for end, changes in sorted(self.documents[ticker]["before"].items()):
+                if changes and iso_date(end) > rules.base_date:
+                    keys = ", ".join(f"{key}: {_as_written(value)}" for key, value in changes.items())
+                    yield (
+                        f"{self.files[ticker]}: {ticker} starts on {rules.base_date}, and inherits from {parent} the "
+                        f"rules `{keys}` for its days before {end}. Write `before: {{}}` to drop all such rules, or "
+                        "give a `before` of your own."
+                    )
 
 
 def build_catalog(
@@ -98,6 +118,8 @@ class _Resolver:
             self.catalog.definitions[ticker] = validated(file, merged)
             self.catalog.documents[ticker] = merged
             self.resolved.add(ticker)
+            if "before" not in document and document.get("extends", ticker) != ticker:
+                self.catalog.before_from[ticker] = document["extends"]
         except DefinitionError as error:
             self._break(ticker, error)
 
@@ -141,12 +163,18 @@ def _ticker(file: str, document: Document) -> str:
 
 def _extended(parent: Document, child: Document) -> Document:
     """Each key of the child replaces the parent's in every period. The name is never inherited."""
+    if parent.get("ticker") != child["ticker"]:
+        parent = {key: value for key, value in parent.items() if key not in OWN_DATES}
     before = {
         end: {key: value for key, value in changes.items() if key not in child}
         for end, changes in (parent.get("before") or {}).items()
     }
     own = {key: value for key, value in child.items() if key != "extends"}
     return {**parent, "name": child["ticker"], "before": before, **own}
+
+
+def _as_written(value: object) -> str:
+    return json.dumps(value).replace('"', "")
 
 
 def _stem(file: str) -> str:

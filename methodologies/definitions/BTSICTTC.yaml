@@ -3,6 +3,7 @@ name: Bloomberg U.S. Tech Top10 + 10% Premium Covered Call Index
 family: bloomberg_covered_call
 base_date: 2015-04-16
 base_value: 1000
+launch_date: 2023-10-31
 long_security: B10TST
 underlying: NQ
 option_root: QN3

@@ -3,6 +3,7 @@ name: Cboe NASDAQ-100 BuyWrite V2 UCITS Index
 family: cboe_buywrite
 base_date: 2005-09-19
 base_value: 100
+launch_date: 2021-01-11
 underlying: NDX
 option_root: NDX
 dividend_points: NDXDIV

@@ -3,6 +3,7 @@ name: S&P 500 Daily Covered Call Index
 family: sp_daily_covered_call
 base_date: 2022-06-01
 base_value: 100
+launch_date: 2023-10-05
 underlying: SPX
 long_security: SPTR
 volatility_index: VIX

@@ -6,9 +6,9 @@ from typing import Any
 
 from methodologies.calculation.definition import Definition
 from methodologies.calculation.judgements import Judgements
-from methodologies.catalog.validation import validated
 from pipelines.home.folder import Home
 from pipelines.home.index import Index
+from pipelines.home.stored_rules import stored_definition
 from warehouse.ledger.sequence import read_ledger
 from warehouse.results import versions
 from warehouse.results.versions import Version
@@ -26,13 +26,11 @@ def upstream_versions(connection: Connection, levels: Version) -> dict[str, Vers
 
 
 def _definition(connection: Connection, levels: Version) -> Definition[Any]:
-    keys = json.loads(levels.definition)
-    ids = keys.pop("judgements", ())
+    ids = json.loads(levels.definition).get("judgements", ())
     judgements = Judgements(tuple(each for each in read_ledger(connection).judgements if each.load_id in ids))
     upstream = {
         ticker: _definition(connection, version)
         for ticker, version in upstream_versions(connection, levels).items()
         if version
     }
-    definition = validated(f"version {levels.version} of {levels.ticker}", keys)
-    return replace(definition, upstream=upstream, judgements=judgements)
+    return replace(stored_definition(levels), upstream=upstream, judgements=judgements)

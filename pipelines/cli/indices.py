@@ -11,7 +11,7 @@ from methodologies.errors import parsed
 from methodologies.formatting import counted
 from pipelines.cli.help import Commands
 from pipelines.cli.options import AsJson, Direct, Preview, Ticker, To, home_of, typed_day, typed_last_day
-from pipelines.cli.output import command_for, complain, progress_bar, say, say_if_simulated, say_json, say_table
+from pipelines.cli.output import command_for, complain, progress_bar, say, say_if_simulated, say_json, say_table, warn
 from pipelines.home.settings import shown
 
 if TYPE_CHECKING:
@@ -83,11 +83,13 @@ def check(
 ) -> None:
     """Check the home's definition files, or drafts of them.
 
-    The exit code is 2 if one is wrong.
+    It also points out dated rules that an index inherits for some of its days. The exit code is 2 if a file is wrong.
     """
     catalog = home_of(context).catalog_with({str(file.resolve()): file.read_bytes() for file in files or []})
     good = sorted(catalog.own & catalog.definitions.keys())
     say(f"{counted(len(good), 'valid definition')}{': ' * bool(good)}{', '.join(good)}.")
+    for note in (note for ticker in good for note in catalog.inherited_dated_rules(ticker)):
+        warn(note)
     _exit_if_broken(catalog)
 
 

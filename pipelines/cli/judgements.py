@@ -132,18 +132,21 @@ def disrupt(
     date: Day,
     reason: Reason,
     suspend: Annotated[bool, typer.Option("--suspend", help="Also publish no level for the day.")] = False,
+    to: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="Do the same for every business day up to this one.")
+    ] = None,
     by: By = None,
     preview: Preview = False,
 ) -> None:
-    """Declare one day of an index disrupted.
+    """Declare one or more days of an index disrupted.
 
     The index then does what its rulebook lays down for such a day.
     """
-    from pipelines.operations.judgements import judge_index_day
+    from pipelines.operations.judgements import declare_disruption
 
-    signature, day = _signature(by, reason), typed_day(date)
+    signature, first, last = _signature(by, reason), typed_day(date), None if to is None else typed_day(to, "--to")
     kind: Kind = "suspension" if suspend else "disruption"
-    _record(context, preview, lambda home: judge_index_day(home, signature, kind, ticker, day))
+    _record(context, preview, lambda home: declare_disruption(home, signature, kind, ticker, first, last))
 
 
 @commands.command(example='rollbook closure XNYS 2024-05-02 --reason "Closed for a storm"')
@@ -193,12 +196,12 @@ def approve(context: typer.Context, ticker: Ticker, reason: Reason, by: By = Non
     say(f"Recorded {approval.title}, for these changes of {approval.subject}. The next run publishes them.")
 
 
-def _record(context: typer.Context, preview: bool, judge: Callable[["Home"], Judgement]) -> None:
+def _record(context: typer.Context, preview: bool, judge: Callable[["Home"], Judgement | list[Judgement]]) -> None:
     from pipelines.cli.preview import tried
 
     def record(home: "Home") -> int:
-        made = judge(home)
-        if not preview:
+        judged = judge(home)
+        for made in [] if preview else judged if isinstance(judged, list) else [judged]:
             undo = "" if made.kind == "withdrawal" else f" `rollbook withdraw {made.load_id}` takes it back."
             say(f"Recorded {made.title}: {_described(made)}. The next run applies it.{undo}")
         return 0

@@ -40,15 +40,18 @@ def fill_home(home: Home) -> list[Index]:
     for ticker, definition in shipped.items():
         name = f"{definition.rules.name} (simulated)"
         keys = {"ticker": ticker, "name": name, "extends": ticker, "base_date": _base_date(definition)}
+        keys |= {"launch_date": None} if definition.rules.launch_date else {}  # no simulated day is live
         replace_file(home.definitions / f"{ticker}.yaml", yaml.safe_dump(keys, sort_keys=False).encode())
     catalog = home.catalog()
     return [Index(home, catalog.get(ticker)) for ticker in sorted(shipped)]
 
 
 def _base_date(definition: Definition[Any]) -> date:
-    """A volatility target looks further back than the others, so it starts a day after what it is built on."""
+    """A volatility target reads the day before its start, so it begins a day after anything that has no such day."""
     start = max(map(_base_date, definition.upstream.values()), default=BASE_DATE)
-    return definition.calendar().after(start) if definition.rules.family == "volatility_target" else start
+    has_the_day = definition.upstream and definition.upstream.keys() == definition.bases.keys()
+    is_target = definition.rules.family == "volatility_target"
+    return definition.calendar().after(start) if is_target and not has_the_day else start
 
 
 def _claim(home: Home) -> None:

@@ -53,19 +53,36 @@ class IndexRules:
     def carries_quotes(self) -> bool:
         return any(rules.missing_quotes == "carry" for rules in self.definition.periods())
 
+    @property
+    def end_date(self) -> date:
+        return self.rules.end_date or date.max
+
+    def has_ended_with(self, day: date | None) -> bool:
+        """Whether no index day follows this one."""
+        return day is not None and self.calendar.earliest_after(day) > self.end_date
+
+    @property
+    def advice_after_its_end(self) -> str:
+        return f"{self.ticker} ended on {self.end_date}. Give this index an end_date too, or other rules from then."
+
     def check_is_index_day(self, day: date) -> None:
         none, calendar = f"{self.ticker} has no level on {day}", self.calendar
         if day < self.rules.base_date:
             raise UsageError(f"{none}: its base date is {self.rules.base_date}.")
+        if day > self.end_date:
+            raise UsageError(f"{none}: it ended on {self.end_date}.")
+        if day > calendar.known_until:
+            raise UsageError(f"{none}: the calendar {calendar.name} is known up to {calendar.known_until} only.")
         if calendar.is_holiday(day):
-            nearest = f"{calendar.before(day)} or {calendar.after(day)}"
+            nearest = calendar.nearest(day)
             raise UsageError(f"{none}: it is not a business day of {calendar.name}. Did you mean {nearest}?")
 
     @cached_property
     def as_stored(self) -> str:
         """Its rules, as a version keeps them."""
         judgements = [each.load_id for each in self.definition.judgements.standing]
-        return json.dumps(self.definition.as_json() | {"judgements": judgements})
+        bases = {ticker: [base.day.isoformat(), base.value] for ticker, base in self.definition.bases.items()}
+        return json.dumps(self.definition.as_json() | {"judgements": judgements} | ({"bases": bases} if bases else {}))
 
     @cached_property
     def fingerprint(self) -> str:

@@ -54,26 +54,40 @@ def override_quote(
     return _override(home, signature, "quote", table, str(call), key, {name: values[name] for name in sorted(given)})
 
 
-def judge_index_day(
-    home: Home, signature: Signature, kind: Kind, ticker: str, day: date, value: float | None = None
-) -> Judgement:
-    """A strike, a settlement value, a disruption or a suspension."""
+def judge_index_day(home: Home, signature: Signature, kind: Kind, ticker: str, day: date, value: float) -> Judgement:
+    """A strike or a settlement value."""
     index = Index.named(home, ticker)
     index.check_is_index_day(day)
-    if value is None and day == index.rules.base_date:
-        raise UsageError(
-            f"{day} is the base date of {index.ticker}, which cannot be disrupted. Choose another base date."
-        )
-    if value is not None and not index.holds_options:
+    if not index.holds_options:
         raise UsageError(f"{index.ticker} holds no options, so it has no {kind} to override.")
-    if value is not None and not 0 < value < math.inf:
+    if not 0 < value < math.inf:
         raise UsageError(f"A {kind} must be a finite number above 0.")
-    if value is None and (standing := index.definition.judgements.find(kind, day)):
-        raise UsageError(f"That is on the record already, as {standing}")
     with home.warehouse.writing() as connection:
-        if kind == "strike" and value:
+        if kind == "strike":
             _check_is_listed(connection, index.definition.on(day).option_root, day, value)
         return judgements.record(connection, signature, kind, index.ticker, day, value)
+
+
+def declare_disruption(
+    home: Home, signature: Signature, kind: Kind, ticker: str, first: date, last: date | None
+) -> list[Judgement]:
+    """A disruption or a suspension for each index day that has none yet. All are recorded, or none."""
+    index = Index.named(home, ticker)
+    index.check_is_index_day(first)
+    if first == index.rules.base_date:
+        raise UsageError(
+            f"{first} is the base date of {index.ticker}, which cannot be disrupted. Choose another base date."
+        )
+    if last and last < first:
+        raise UsageError(f"--to: {last} lies before the first day, {first}.")
+    if last and last > max(first, today()):
+        raise UsageError(f"--to: {last} lies in the future. Declare further days as they come.")
+    find = index.definition.judgements.find
+    days = [day for day in index.calendar.between(first, min(last or first, index.end_date)) if not find(kind, day)]
+    if not days:
+        raise UsageError(f"That is on the record already, as {find(kind, first)}")
+    with home.warehouse.writing() as connection:
+        return [judgements.record(connection, signature, kind, index.ticker, day) for day in days]
 
 
 def declare_closure(home: Home, signature: Signature, name: str, day: date) -> Judgement:

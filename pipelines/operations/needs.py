@@ -29,7 +29,7 @@ class Need:
 
 
 def last_day_checked(index: Index) -> date:
-    return last_day_to_try(index.loaded_spans(), index.rules.base_date)
+    return min(last_day_to_try(index.loaded_spans(), index.rules.base_date), index.end_date)
 
 
 def needs(index: Index) -> list[Need]:

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import takewhile
 from typing import Literal
 
-from methodologies.calendars.business_days import NEW_YORK_CLOSE, now
+from methodologies.calendars.business_days import NEW_YORK_CLOSE, now, today
 from methodologies.calendars.windows import instant
 from methodologies.errors import RollbookError
 from pipelines.home.folder import Home
 from pipelines.home.index import Index, in_order
+from pipelines.stages.calendar_ends import calendar_warnings
 from pipelines.stages.failures import last_failure
-from pipelines.stages.outcome import dry_run, waits_for
+from pipelines.stages.outcome import dry_run, is_dead_end, next_stop, waits_for
 from pipelines.stages.published.files import digest_on_disk, published_path
 from pipelines.stages.selection import absent_inputs
 from warehouse.results import versions
@@ -20,12 +22,14 @@ from warehouse.tables.model import rows_of
 from warehouse.tables.results import LEVELS
 
 State = Literal[
-    "not started", "ready", "running", "up to date",
-    "overdue", "out of date", "held", "stopped", "failed", "wrong definition",
+    "not started", "ready", "running", "up to date", "ended",
+    "disrupted", "overdue", "out of date", "held", "stopped", "failed", "wrong definition",
 ]  # fmt: skip
 
-_CALM: tuple[State, ...] = ("not started", "ready", "running", "up to date")
+_CALM: tuple[State, ...] = ("not started", "ready", "running", "up to date", "ended")
 _SECONDS_TO_WAIT_FOR_A_RUN = 5
+# After the first day and four further ones, the administrator must decide what to do (Bloomberg 5.1.6).
+_LONG_DISRUPTION = 5
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,8 @@ def definition_faults(home: Home) -> list[Status]:
 
 def status_of(index: Index) -> Status:
     try:
-        return _with_last_publication(index, Status(index.ticker, *_state(index)))
+        status = _with_long_disruption(index, _with_last_publication(index, Status(index.ticker, *_state(index))))
+        return replace(status, message=" ".join([status.message, *calendar_warnings(index)]))
     except RollbookError as error:
         return Status(index.ticker, "failed", str(error))
 
@@ -72,7 +77,11 @@ def last_due_day(index: Index) -> date | None:
         return None
     closed_by = now() - timedelta(hours=hours)
     day = closed_by.date()
-    return index.calendar.back(day, 0) if instant(day, NEW_YORK_CLOSE) <= closed_by else index.calendar.before(day)
+    if instant(day, NEW_YORK_CLOSE) > closed_by:
+        day -= timedelta(days=1)
+    # Past the calendar's end, any day may be a business day.
+    day = min(day, index.end_date)
+    return day if day > index.calendar.known_until else index.calendar.back(day, 0)
 
 
 def _state(index: Index) -> tuple[State, str]:
@@ -99,9 +108,12 @@ def _state(index: Index) -> tuple[State, str]:
         return "out of date", "Waits for `rollbook run`: its published files differ from the warehouse."
     if outcome.last_level != publication.previous_last_date:
         return "ready", f"Waits for `rollbook run`, which can reach {outcome.last_level}.{then}"
-    if stop:
-        return "stopped", f"Stopped on {stop.day}: {stop.explanation}"
-    return "up to date", f"Waits for {waits_for(index, outcome)}."
+    if not stop and index.has_ended_with(outcome.last_level):
+        return "ended", f"It ended on {index.end_date}."
+    awaited = stop or next_stop(index, outcome)
+    if awaited and (stop or is_dead_end(awaited)):
+        return "stopped", f"Stopped on {awaited.day}: {awaited.explanation}"
+    return "up to date", f"Waits for {waits_for(awaited)}."
 
 
 def _with_last_publication(index: Index, status: Status) -> Status:
@@ -113,7 +125,22 @@ def _with_last_publication(index: Index, status: Status) -> Status:
     status = replace(status, last_published=last, level=published_level(row, publication.decimals))
     if last >= (last_due_day(index) or date.min) or index.home.is_simulated():
         return status
-    since = index.calendar.after(last)
+    since = index.calendar.earliest_after(last)
     if status.state in ("ready", "up to date"):
         status = replace(status, state="overdue", message=f"The level of {since} is overdue. {status.message}")
     return replace(status, overdue_since=since)
+
+
+def _with_long_disruption(index: Index, status: Status) -> Status:
+    """A disruption lasts until a day without one is published."""
+    last, is_disrupted = status.last_published, index.definition.judgements.is_disrupted
+    if last is None or status.state in ("running", "ended"):
+        return status
+    published = index.calendar.between(index.rules.base_date, last)
+    to_come = index.calendar.between(last + timedelta(days=1), min(today(), index.end_date))
+    days = [*takewhile(is_disrupted, reversed(published)), *takewhile(is_disrupted, to_come)]
+    if len(days) < _LONG_DISRUPTION:
+        return status
+    advice = "Decide how it goes on: with overrides, with other rules, or not at all, by an end_date."
+    message = f"It has been disrupted for {len(days)} business days, since {min(days)}. {advice} {status.message}"
+    return replace(status, state="disrupted" if status.state in (*_CALM, "overdue") else status.state, message=message)

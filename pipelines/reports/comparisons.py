@@ -9,7 +9,7 @@ from methodologies.errors import DataError
 from methodologies.formatting import counted
 from pipelines.reports.charts import Chart, chart, lines, scatter
 from pipelines.reports.facts import Facts
-from pipelines.reports.factsheet import METHOD, span
+from pipelines.reports.factsheet import METHOD, life_notices, span
 from pipelines.reports.pages import Page
 from pipelines.reports.records import record_tables
 from pipelines.reports.tables import FIGURE_NAMES, Table, day_text, figure_text, figures_table, number, percent
@@ -54,6 +54,7 @@ def comparison(indices: Sequence[Facts], notices: list[str]) -> Page:
     for each in indices:
         records = (table for table in record_tables(each) if table.rows)
         blocks += (replace(table, title=f"{each.index.ticker}: {table.title.lower()}") for table in records)
+    notices = [*notices, *(notice for each in indices for notice in life_notices(each))]
     subtitle = f"The days that all have: {span(shared)}."
     return Page(
         ", ".join(shared.columns), "COMPARISON", subtitle, blocks, indices[0].home.is_simulated(), notices=notices

@@ -47,6 +47,12 @@ class Facts:
         self.in_points = not has_returns(self.levels)
 
     @cached_property
+    def live_levels(self) -> pd.Series:
+        """From the launch date on, or all of them if the index has none."""
+        launch_date = self.index.rules.launch_date
+        return self.levels[self.levels.index >= pd.Timestamp(launch_date)] if launch_date else self.levels
+
+    @cached_property
     def rolls(self) -> pd.DataFrame:
         return self.publication.frame(ROLLS)
 

@@ -49,10 +49,22 @@ def factsheet(facts: Facts, notices: list[str]) -> Page:
         blocks += _performance(facts)
     if facts.in_points:
         notices = [*notices, "This index starts at 0 or falls below it, so changes are shown in index points."]
+    notices = [*notices, *life_notices(facts)]
     blocks += [trades_table(facts), *record_tables(facts)]
     subtitle = f"{span(levels)}. Rules: {index.family.rulebook}."
     label = "FACTSHEET" if index.rules.name == index.ticker else index.ticker
     return Page(index.rules.name, label, subtitle, blocks, facts.home.is_simulated(), _headlines(facts), notices)
+
+
+def life_notices(facts: Facts) -> Iterator[str]:
+    rules = facts.index.rules
+    if len(facts.live_levels) < len(facts.levels):
+        yield (
+            f"{rules.ticker}'s launch date is {rules.launch_date}. Its levels before that day are back-tested: "
+            "they were worked out with hindsight, and nobody could have followed them at the time."
+        )
+    if rules.end_date:
+        yield f"{rules.ticker}'s end date is {rules.end_date}. It has no level after that day."
 
 
 def span(levels: pd.Series | pd.DataFrame) -> str:
@@ -89,7 +101,13 @@ def _level_chart(facts: Facts) -> Chart:
             traces.append(line(prices * levels[prices.index[0]] / prices.iloc[0], label, colour, width=1.1))
     others = "The constituents, each in its own currency, are" if len(traces) > 1 else "The underlying is"
     caption = f"{others} rebased to the index's level." * bool(traces)
-    traces.append(line(levels, facts.index.ticker, NAVY, width=2.2) | {"legendrank": 0})
+    ticker, live = facts.index.ticker, facts.live_levels
+    if len(live) < len(levels):
+        # Up to the first live day, so that the two lines meet.
+        back_tested = levels.iloc[: len(levels) - len(live) + 1]
+        traces.append(line(back_tested, f"{ticker}, back-tested", NAVY, width=1.8, dash="dot") | {"legendrank": 1})
+    if not live.empty:
+        traces.append(line(live, ticker, NAVY, width=2.2) | {"legendrank": 0})
     return chart("Level", caption, traces, "points", is_wide=True)
 
 
@@ -100,7 +118,9 @@ def _performance(facts: Facts) -> Iterator[Chart | Table]:
         whole = {
             name: each for name, each in facts.benchmarks.items() if each.index[[0, -1]].equals(levels.index[[0, -1]])
         }
-        yield figures_table({name: statistics(each) for name, each in {ticker: levels, **whole}.items()}, METHOD)
+        live = {f"{ticker} since its launch": facts.live_levels} if 1 < len(facts.live_levels) < len(levels) else {}
+        columns = {ticker: levels, **whole, **live}
+        yield figures_table({name: statistics(each) for name, each in columns.items()}, METHOD)
     if not facts.attribution.columns.empty:
         yield _attribution_chart(facts)
     if not facts.in_points:

@@ -12,7 +12,7 @@ from methodologies.calculation.family import IndexDay, calculate
 from methodologies.calculation.inputs import Feed, MissingInput, Stop, levels_feed
 from methodologies.calculation.marks import Mark
 from methodologies.calculation.worksheet import LevelsOnly, Worksheet
-from methodologies.calendars.business_days import BusinessDay, today
+from methodologies.calendars.business_days import BusinessDay, CalendarEnded, today
 from pipelines.home.index import last_day_to_try, reach
 from pipelines.home.index_rules import IndexRules
 from pipelines.stages.garbage_collection import without_collection
@@ -26,7 +26,7 @@ from warehouse.storage.database import Connection, Warehouse
 from warehouse.tables.model import Row
 from warehouse.tables.results import ResultTable
 
-_STEP_KEYS = frozenset({"name", "base_value", "decimals"})
+_STEP_KEYS = frozenset({"name", "base_value", "decimals", "launch_date"})
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Inputs:
     days: Sequence[BusinessDay]
     marks: Mapping[date, list[Mark]]
     spans: Mapping[Feed, Span]
+    # The day to reach, which the calendar may not know.
+    last: date
 
 
 @dataclass
@@ -86,6 +88,9 @@ class Study:
                     test.fixings |= {each.time: each.level for each in day.sheet.fixings if each.level is not None}
         except Stop as cause:
             test.stopped = self._reason(test, cause, lower)
+        else:
+            if test.inputs.last > (end := index.calendar.known_until):
+                test.stopped = f"{index.ticker} stopped after {end}: {CalendarEnded(index.calendar)}"
         if not (test.dates or test.stopped):
             test.stopped = f"{index.ticker} has no day to calculate: its base date is {index.rules.base_date}."
         return test
@@ -108,15 +113,18 @@ class Study:
             last = min(reach(spans), self.to or date.max)
         else:
             last = self.to or last_day_to_try(spans, first)
-        days = index.calendar.days(first, min(last, today()))
+        last = min(last, today(), index.end_date)
+        days = index.calendar.days(first, last)
         marks = gather(index, self.warehouse, days, set(), self.ledger, partial(_results, lower))
-        return Inputs(days, by_day(marks), spans)
+        return Inputs(days, by_day(marks), spans, last)
 
     def _reason(self, test: Backtest, cause: Stop, lower: Mapping[str, Backtest]) -> str | None:
         text = f"{test.index.ticker} stopped on {test.inputs.days[len(test.dates)].date}: "
         if not isinstance(cause, MissingInput):
             return text + str(cause)
         if source := lower.get(cause.feed.symbol):
+            if cause.on > source.index.end_date:
+                return f"{text}{cause.what}. {source.index.advice_after_its_end}"
             has_ended = cause.on > max(source.dates, default=date.min)
             if has_ended and source.stopped:
                 return text + source.stopped

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from methodologies.calculation.inputs import Feed, MissingInput
+from methodologies.calendars.business_days import today
+from methodologies.errors import DeadEnd
 from pipelines.home.index import Index, last_day_to_try, reach
 from pipelines.stages.levels.plan import FutureDay, Stopped
 from pipelines.stages.planning import Plan, preview
@@ -61,22 +63,26 @@ def next_stop(index: Index, outcome: Outcome) -> Stopped | None:
     """What an index that is up to date waits for."""
     if outcome.waiting or outcome.last_level is None:
         return outcome.waiting
-    return preview(index, index.calendar.after(outcome.last_level)).stopped
+    return preview(index, index.calendar.earliest_after(outcome.last_level)).stopped
 
 
 def _has_not_arrived(index: Index, stop: Stopped, spans: Mapping[Feed, Span]) -> bool:
     if because := stop.because:
         source = index.upstream[because.ticker]
         spans = source.loaded_spans()
-        return because.day > reach(spans) or _has_not_arrived(source, because, spans)
+        return not is_dead_end(stop) and (because.day > reach(spans) or _has_not_arrived(source, because, spans))
     cause = stop.cause
     if isinstance(cause, MissingInput):
         return cause.feed in spans and spans[cause.feed].last < cause.on
     return isinstance(cause, FutureDay)
 
 
-def waits_for(index: Index, outcome: Outcome) -> str:
-    stop = next_stop(index, outcome)
+def is_dead_end(stop: Stopped) -> bool:
+    """Whether its day has come, and no input will get the index past it."""
+    return is_dead_end(stop.because) if stop.because else isinstance(stop.cause, DeadEnd) and stop.day <= today()
+
+
+def waits_for(stop: Stopped | None) -> str:
     if stop is None:
         return "the next day's inputs"
     if stop.because:

@@ -6,8 +6,11 @@ from datetime import date
 from typing import Literal
 
 from methodologies.calculation.inputs import MissingInput, levels_feed, series_feed
+from methodologies.calendars.business_days import CalendarEnded
+from methodologies.errors import DeadEnd
 from pipelines.home.index import Index, in_order, reach
 from pipelines.stages.garbage_collection import without_collection
+from pipelines.stages.levels.gaps import with_gap
 from pipelines.stages.levels.plan import Stopped, plan_levels
 from pipelines.stages.marks.plan import plan_marks
 from pipelines.stages.published.correction_window import Hold, go_on, hold_for
@@ -51,16 +54,21 @@ def lower_indices(index: Index, through: date) -> Iterator[tuple[Index, date]]:
 
 def plan_days(index: Index, stage: Stage, through: date, upstream: Mapping[str, Plan]) -> Plan:
     """The marks, and unless `stage` ends there, the rolls and levels."""
+    through = min(through, index.end_date)
     marks = plan_marks(index, through, {ticker: upstream[ticker].updates["levels"] for ticker in index.upstream})
     if stage == "marks":
         return Plan({"marks": marks})
     levels, stopped = plan_levels(index, marks, through)
     if hold := hold_for(index, marks, levels):
         levels, stopped = go_on(index, marks, levels, through)
+    if not stopped and through > index.calendar.known_until:
+        stopped = Stopped(
+            index.ticker, index.calendar.earliest_after(index.calendar.known_until), CalendarEnded(index.calendar)
+        )
     marks = marks.until(levels.last_date)
     if levels.new:
         levels = replace(levels, new=replace(levels.new, source=marks.version))
-    return Plan({"marks": marks, "levels": levels}, _traced(index, stopped, upstream), hold)
+    return Plan({"marks": marks, "levels": levels}, with_gap(index, _traced(index, stopped, upstream)), hold)
 
 
 def with_publication(index: Index, plan: Plan) -> Plan:
@@ -76,7 +84,9 @@ def _traced(index: Index, stopped: Stopped | None, upstream: Mapping[str, Plan])
     if ticker not in index.upstream or cause.feed != series_feed(ticker):
         return stopped
     start, plan = index.upstream[ticker].rules.base_date, upstream[ticker]
-    if cause.on < start:
+    if cause.on > index.upstream[ticker].end_date:
+        return replace(stopped, cause=DeadEnd(f"{cause.what}. {index.upstream[ticker].advice_after_its_end}"))
+    if cause.on < start and ticker not in index.definition.bases:
         remedy = f"{ticker} is an index that starts on {start}. Choose a later base_date."
     elif index.upstream[ticker].definition.judgements.is_suspended(cause.on):
         remedy = f"{ticker} is suspended on that day. Suspend this index too, with `rollbook disrupt --suspend`."

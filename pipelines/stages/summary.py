@@ -8,7 +8,8 @@ from methodologies.errors import DataError, UsageError
 from methodologies.formatting import counted
 from pipelines.home.index import Index
 from pipelines.home.settings import shown
-from pipelines.stages.outcome import Outcome, waits_for
+from pipelines.stages.calendar_ends import calendar_warnings
+from pipelines.stages.outcome import Outcome, next_stop, waits_for
 from pipelines.stages.published.files import published_path
 from pipelines.stages.published.plan import restatement_rows
 from pipelines.stages.quality.input_warnings import input_warnings
@@ -70,8 +71,11 @@ def index_summary(index: Index, outcome: Outcome, *, says_what_is_next: bool) ->
         )
     if outcome.stopped:
         yield Line("fault", str(outcome.stopped))
+    elif index.has_ended_with(last):
+        yield Line("hint", f"{ticker}: ended on {index.end_date}.")
     elif says_what_is_next:
-        yield Line("hint", f"{ticker}: waits for {waits_for(index, outcome)}.")
+        yield Line("hint", f"{ticker}: waits for {waits_for(next_stop(index, outcome))}.")
+    yield from (Line("warning", f"{ticker}: {warning}") for warning in calendar_warnings(index))
 
 
 def restatement_summary(rows: Sequence[Row]) -> str:

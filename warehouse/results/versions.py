@@ -46,6 +46,11 @@ class Version:
     def decimals(self) -> int:
         return int(json.loads(self.definition)["decimals"])
 
+    @property
+    def launch_date(self) -> date | None:
+        day = json.loads(self.definition).get("launch_date")
+        return date.fromisoformat(day) if day else None
+
 
 def newest_version(
     connection: Connection, ticker: str, stage: str, up_to: int = sys.maxsize, as_of: datetime = END_OF_TIME

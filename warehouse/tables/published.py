@@ -2,7 +2,7 @@
 
 from warehouse.tables.model import Column, Rule, Table
 from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, RESTATEMENTS, ROLLS
-from warehouse.tables.rules import text
+from warehouse.tables.rules import one_of, text
 
 
 def _columns(table: Table, names: str) -> tuple[Column, ...]:
@@ -12,6 +12,13 @@ def _columns(table: Table, names: str) -> tuple[Column, ...]:
 _FLAGS = LEVELS.column("flags")
 _IS_DECIMAL = Rule("must be a plain decimal number", lambda values: values.str.fullmatch(r"-?\d+(\.\d+)?"))
 
+HISTORY = text(
+    "history",
+    "Whether the day lies before the index's `launch_date`. An index without one does not have this column.",
+    one_of("back-tested", "live"),
+    nullable=True,
+)
+
 PUBLISHED_LEVELS = Table(
     "TICKER.csv",
     "One row for each business day from the base date.",
@@ -19,6 +26,7 @@ PUBLISHED_LEVELS = Table(
         LEVELS.column("date"),
         text("level", "The level, rounded half up to `decimals`; blank on a suspended day", _IS_DECIMAL, nullable=True),
         _FLAGS,
+        HISTORY,
     ),
     key=("date",),
 )

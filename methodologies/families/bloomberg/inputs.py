@@ -76,7 +76,7 @@ def call_search(rules: BloombergRules, day: BusinessDay, underlying: float) -> C
     """Section 4.2."""
     target = float(exact(underlying) * exact(rules.moneyness))
     if rules.roll == "daily":
-        earliest, latest = day.following, date.max
+        earliest, latest = day.earliest_following, date.max
     else:
         earliest = latest = next_expiry(day.calendar, rules.roll, day.date)
     listed_on = (rules.determination_date(day),)

@@ -1,7 +1,7 @@
 """The family's definition keys: the columns of Tables 1 and 2, and Appendix A's notes."""
 
 from datetime import date, time
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, Field
 
@@ -28,6 +28,8 @@ def _twelve_months(months: list[int]) -> list[int]:
 
 
 class BloombergRules(Rules):
+    stands_at_base_value: ClassVar[bool] = True
+
     long_security: Symbol
     underlying: Symbol
     option_root: Symbol

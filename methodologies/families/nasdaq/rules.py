@@ -59,7 +59,7 @@ def call_search(rules: NasdaqRules, day: BusinessDay, marks: DayMarks) -> CallSe
     """
     previous = sizing_day(day, marks.judgements)
     previous_close = marks.price(rules.underlying, previous).value
-    return CallSearch(rules.option_root, (previous, day.date), previous_close, earliest_expiry=day.following)
+    return CallSearch(rules.option_root, (previous, day.date), previous_close, earliest_expiry=day.earliest_following)
 
 
 def call_searches(definition: Definition[NasdaqRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:

@@ -33,7 +33,9 @@ def asset_key(index: Index, name: str) -> dg.AssetKey:
 
 
 def days_between(index: Index, first: date | None, last: date | None) -> tuple[date, ...]:
-    return index.calendar.between(max(first, index.rules.base_date), last) if first and last else ()
+    return (
+        index.calendar.between(max(first, index.rules.base_date), min(last, index.end_date)) if first and last else ()
+    )
 
 
 def reports(index: Index, stage: Stage, days: Collection[date]) -> Iterator[dg.AssetMaterialization]:

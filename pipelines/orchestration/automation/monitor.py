@@ -8,6 +8,7 @@ from hashlib import sha256
 
 import dagster as dg
 
+from methodologies.calendars.business_days import today
 from methodologies.errors import RollbookError
 from pipelines.home.folder import Home
 from pipelines.home.index import Index, in_order
@@ -99,6 +100,7 @@ def _situations(instance: dg.DagsterInstance, home: Home, indices: dict[str, Ind
     for ticker, index in indices.items():
         found[ticker] = [
             newest_load,
+            today(),
             last_due_day(index),
             [(each.fingerprint, facts[each.ticker]) for each in in_order([index])],
         ]

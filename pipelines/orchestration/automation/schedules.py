@@ -30,7 +30,7 @@ def after_the_close(index: Index, job: Any, *, running: bool) -> dg.ScheduleDefi
         except RollbookError as error:
             return dg.SkipReason(str(error))
         status = status_of(index)
-        if status.state in ("not started", "running", "up to date"):
+        if status.state in ("not started", "running", "up to date", "ended"):
             return dg.SkipReason(status.message)
         days = list(dry_run(index).days)
         if status.state in ("failed", "out of date") and status.last_published:

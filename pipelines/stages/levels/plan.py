@@ -37,6 +37,8 @@ class Stopped:
     # The stop of the index whose level is missing.
     because: "Stopped | None" = None
     can_be_disrupted: bool = True
+    # The days that the missing input lacks altogether, if it has later ones.
+    gap: inventory.Span | None = None
 
     def __str__(self) -> str:
         return f"{self.ticker} stopped on {self.day}: {self.explanation}"
@@ -45,13 +47,17 @@ class Stopped:
     def explanation(self) -> str:
         """The cause, and for an input that may not exist at all, the judgements that would resolve it."""
         cause = self.cause
-        if not (isinstance(cause, MissingInput) and cause.override):
+        if not (isinstance(cause, MissingInput) and (cause.override or self.gap)):
             return str(cause)
-        override = cause.override.format(ticker=self.ticker, day=self.day)
-        advice = f"`rollbook override {override} --reason WHY`"
-        if self.can_be_disrupted:
-            advice += f", or `rollbook disrupt {self.ticker} {self.day} [--suspend] --reason WHY`"
-        return f"{cause} If there is nothing to load, decide on the record: {advice}."
+        commands = [f"override {cause.override.format(ticker=self.ticker, day=self.day)}"] if cause.override else []
+        if self.gap:
+            to = f" --to {self.gap.last}" * (self.gap.last > self.gap.first)
+            commands.append(f"disrupt {self.ticker} {self.gap.first}{to} --suspend")
+        elif self.can_be_disrupted:
+            commands.append(f"disrupt {self.ticker} {self.day} [--suspend]")
+        advice = ", or ".join(f"`rollbook {command} --reason WHY`" for command in commands)
+        later = "Later days are loaded. " * bool(self.gap)
+        return f"{cause} {later}If there is nothing to load, decide on the record: {advice}."
 
 
 def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Stopped | None]:
@@ -62,7 +68,7 @@ def plan_levels(index: Index, marks: Update, through: date) -> tuple[Update, Sto
     with index.home.warehouse.reading() as connection:
         stored = versions.newest_version(connection, index.ticker, LEVELS.stage)
         start = _first_day_to_step(connection, index, stored, marks)
-    end = max(through, (stored and stored.last_date) or date.min)
+    end = min(max(through, (stored and stored.last_date) or date.min), index.end_date)
     if stored and start == first_day_after(index, stored) and not index.calendar.between(start, end):
         return Update(stored), None
 

@@ -26,7 +26,7 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
     """
     with index.home.warehouse.reading() as connection:
         stored, ledger = versions.newest_version(connection, index.ticker, MARKS.stage), read_ledger(connection)
-        end = max(min(through, today()), (stored and stored.last_date) or date.min)
+        end = min(max(min(through, today()), (stored and stored.last_date) or date.min), index.end_date)
         start, live = date.min, set[Contract]()
         if stored and stored.fingerprint == index.fingerprint:
             seen = json.loads(stored.upstream or "{}")

@@ -13,6 +13,7 @@ from methodologies.calculation.requests import CallSearch, Close, Request
 from methodologies.calendars.business_days import BusinessDay
 from methodologies.options.strikes import judged_search
 from pipelines.home.index_rules import IndexRules
+from pipelines.stages.marks.base_values import base_value
 from pipelines.stages.updates import Update
 from warehouse.ledger.sequence import Ledger
 from warehouse.marks.answers import answer
@@ -77,7 +78,12 @@ def fetch(index: IndexRules, reader: Reader, requests: Iterable[tuple[date, Requ
     derived = index.definition.derived
     if derived.recipes:
         requests = ((day, each) for day, request in requests for each in derived.requests(request))
-    return answer(reader, requests, partial(_carry, index))
+    at_base: set[Mark] = set()
+    if index.definition.bases:
+        found = [(day, request, base_value(index.definition.bases, day, request)) for day, request in requests]
+        at_base = {value for *_, value in found if value}
+        requests = ((day, request) for day, request, value in found if not value)
+    return answer(reader, requests, partial(_carry, index)) | at_base
 
 
 def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from methodologies.calculation.marks import Mark
 from methodologies.formatting import plain
 from pipelines.home.index import Index
+from pipelines.home.stored_rules import changed_keys
 from pipelines.stages.levels.plan import marks_of
 from pipelines.stages.updates import Update
 from warehouse.ledger import inventory
@@ -62,11 +63,10 @@ def causes(
 
 
 def _of_rules(index: Index, old: Version, ledger: Ledger) -> Iterator[Cause]:
-    was, now = json.loads(old.definition), json.loads(index.as_stored)
-    before, after = (set(each.pop("judgements", ())) for each in (was, now))
-    if keys := [key for key in now if key in was and was[key] != now[key] and key not in _NO_PART_IN_A_LEVEL]:
+    before, after = (set(json.loads(each).get("judgements", ())) for each in (old.definition, index.as_stored))
+    if keys := changed_keys(old, index.definition) - {"launch_date", *_NO_PART_IN_A_LEVEL}:
         # Each earlier period repeats every key, so `before` differs along with any other.
-        yield Cause(date.min, f"the definition changed in {', '.join(sorted(set(keys) - {'before'})) or 'before'}")
+        yield Cause(date.min, f"the definition changed in {', '.join(sorted(keys - {'before'})) or 'before'}")
     for load_id in sorted(before ^ after):
         if judgement := ledger.judgement(load_id):
             withdrawal = ledger.withdrawals.get(load_id)

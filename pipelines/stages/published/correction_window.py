@@ -8,14 +8,16 @@ from hashlib import sha256
 from methodologies.calculation.inputs import Stop
 from methodologies.calendars.business_days import today
 from pipelines.home.index import Index
+from pipelines.home.stored_rules import changed_keys
 from pipelines.stages.levels.plan import Stopped, step_through
 from pipelines.stages.levels.rows import result_rows, state_as_json
 from pipelines.stages.published.restatements import restated
 from pipelines.stages.updates import Update, compare
 from warehouse.ledger.sequence import read_ledger
-from warehouse.results.versions import Version
 from warehouse.tables.model import Row
 from warehouse.tables.results import LEVELS
+
+_LEAVE_THE_STEP_ALONE = {"launch_date", "end_date"}
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,9 @@ def go_on(index: Index, marks: Update, held: Update, through: date) -> tuple[Upd
     days = index.calendar.between(max(index.calendar.before(last), index.rules.base_date), last)
     with index.home.warehouse.reading() as connection:
         published = Update(stored).rows(connection, LEVELS, index.calendar.before(last))
-    if _keys(stored) != index.definition.as_json() or days != tuple(row["date"] for row in published):
+    if changed_keys(stored, index.definition) - _LEAVE_THE_STEP_ALONE or days != tuple(
+        row["date"] for row in published
+    ):
         return blocked
     done, stopped = step_through(index, marks, last, through)
     if not done or state_as_json(index.family, done[0].state) != published[-1]["state"]:
@@ -95,7 +99,3 @@ def go_on(index: Index, marks: Update, held: Update, through: date) -> tuple[Upd
     if update.new:
         update = replace(update, new=replace(update.new, held_from=held.replaces_from))
     return update, stopped
-
-
-def _keys(version: Version) -> dict[str, object]:
-    return {key: value for key, value in json.loads(version.definition).items() if key != "judgements"}

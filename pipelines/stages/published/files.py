@@ -18,6 +18,7 @@ from warehouse.results.versions import Version
 from warehouse.tables.contracts import validated
 from warehouse.tables.model import Row, Table, rows_of
 from warehouse.tables.published import (
+    HISTORY,
     PUBLISHED_FIXINGS,
     PUBLISHED_HOLDINGS,
     PUBLISHED_LEVELS,
@@ -38,7 +39,7 @@ def published_path(home: Home, ticker: str, table: Table = PUBLISHED_LEVELS) -> 
 
 
 def render(home: Home, publication: Version, new_restatements: Sequence[Row] = (), first: date = date.min) -> Files:
-    ticker, decimals = publication.ticker, publication.decimals
+    ticker, decimals, launch_date = publication.ticker, publication.decimals, publication.launch_date
     with home.warehouse.reading() as connection:
         levels, holdings, rolls, fixings = (
             rows_of(versions.read(connection, table, ticker, first, version=publication.source))
@@ -56,14 +57,21 @@ def render(home: Home, publication: Version, new_restatements: Sequence[Row] = (
             _fixing(row, decimals) | flags[row["date"]] for row in fixings if row["date"] not in hidden
         ],
         # Last, so that whoever sees a new level finds all that goes with it.
-        PUBLISHED_LEVELS: [row | {"level": published_level(row, decimals)} for row in levels],
+        PUBLISHED_LEVELS: [
+            row | {"level": published_level(row, decimals), HISTORY.name: _history(row["date"], launch_date)}
+            for row in levels
+        ],
     }
-    return {table: _csv(table, each) if each or table not in _ONLY_WITH_ROWS else b"" for table, each in rows.items()}
+    left_out = () if launch_date else (HISTORY.name,)
+    return {
+        table: _csv(table, each, left_out) if each or table not in _ONLY_WITH_ROWS else b""
+        for table, each in rows.items()
+    }
 
 
 def extended(home: Home, stored: Version, publication: Version) -> Files | None:
     """The files on disk with the new days after them, if those are all that changes and nobody has edited the files."""
-    if publication.first_date <= (stored.last_date or date.max):
+    if publication.first_date <= (stored.last_date or date.max) or publication.launch_date != stored.launch_date:
         return None
     old = files_on_disk(home, stored.ticker)
     if digest(old) != stored.files:
@@ -115,9 +123,13 @@ def _fixing(row: Row, decimals: int) -> Row:
     return row | {"time": row["time"].astimezone(NEW_YORK).isoformat(), "level": level}
 
 
-def _csv(table: Table, rows: Sequence[Row]) -> bytes:
+def _history(day: date, launch_date: date | None) -> str | None:
+    return None if launch_date is None else "live" if day >= launch_date else "back-tested"
+
+
+def _csv(table: Table, rows: Sequence[Row], left_out: Sequence[str]) -> bytes:
     validated(table, table.frame(rows))
-    text, names = io.StringIO(), table.names
+    text, names = io.StringIO(), [name for name in table.names if name not in left_out]
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(names)
     writer.writerows([cell(row[name]) for name in names] for row in rows)

@@ -1,5 +1,6 @@
 """Planning a publication, and carrying it out."""
 
+import json
 from dataclasses import replace
 from datetime import date
 
@@ -8,6 +9,7 @@ from pipelines.stages.published.files import digest, digest_on_disk, extended, r
 from pipelines.stages.published.restatements import restated
 from pipelines.stages.updates import Update, commit, first_stale_day, next_version
 from warehouse.results import versions
+from warehouse.results.versions import Version
 from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import RESTATEMENTS
 
@@ -27,10 +29,16 @@ def plan_publication(index: Index, marks: Update, levels: Update) -> Update:
             number = len(versions.restating_versions(connection, index.ticker)) + 1
             changes = restated(connection, index, versions.source_of(connection, stored), marks, levels, furthest)
             rows = [{"restatement": number, **row} for row in changes]
-    if stored and stored.decimals != index.rules.decimals:
+    if stored and _changes_every_row(stored, index):
         first = min(first, index.rules.base_date)
     version = next_version(index, STAGE, stored, levels.version, first, levels.last_date)
     return Update(stored, version, {RESTATEMENTS: RESTATEMENTS.frame(rows)})
+
+
+def _changes_every_row(stored: Version, index: Index) -> bool:
+    """An upgrade that brings a shipped index its launch date adds the column, and leaves no day out of date."""
+    has_moved = "launch_date" in json.loads(stored.definition) and stored.launch_date != index.rules.launch_date
+    return has_moved or stored.decimals != index.rules.decimals
 
 
 def restatement_rows(publication: Update) -> list[Row]:

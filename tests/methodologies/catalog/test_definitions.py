@@ -30,6 +30,35 @@ def test_shipped_definitions_have_the_rulebooks_parameters(ticker, variant):
     assert (rules.variant, rules.decimals, symbols) == (variant, 4, ("NDX", "XNDX", "XQC", "NDXP"))
 
 
+def test_shipped_indices_have_their_rulebooks_launch_dates():
+    found = {ticker: each.rules.launch_date for ticker, each in shipped_catalog().definitions.items()}
+    assert {ticker: f"{day.month}/{day.day}/{day.year}" for ticker, day in found.items() if day} == {
+        **dict.fromkeys(["SP500DCC", "SP500DCO", "SP500DCI"], "10/5/2023"),
+        **dict.fromkeys(["BTSICTTL", "BTSICTQQ", "BTSICSQQ", "BTSICOSP"], "2/26/2024"),
+        "BXNTU": "1/11/2021",
+        "BTSICOTL": "9/29/2023",
+        "BTSICTTC": "10/31/2023",
+        "BTSICOGL": "6/24/2024",
+        "BTSIDGSP": "8/2/2024",
+        "BTSICTTT": "9/6/2024",
+    }
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_pointed_out"),
+    [
+        ("base_date: 2022-12-14", True),
+        ("base_date: 2022-12-15", False),
+        ("before: {}", False),
+        ("roll: opening_settlement", False),
+    ],
+)
+def test_check_points_out_inherited_dated_rules_within_the_indexs_life(user, keys, is_pointed_out):
+    user.define(f"ticker: MINE\nextends: BXNTU\n{keys}")
+    note = "inherits from BXNTU the rules `roll: buy_back` for its days before 2022-12-15"
+    assert (note in user.ok("definitions", "check").err) == is_pointed_out
+
+
 def test_every_shipped_index_has_its_rulebooks_base():
     found = shipped_catalog()
     assert not found.broken

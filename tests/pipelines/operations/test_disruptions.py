@@ -40,6 +40,51 @@ def test_a_suspended_day_needs_no_inputs_and_publishes_no_level(user):
     assert user.published("TOP").splitlines()[3] == "2024-03-07,100.6620,carried_value"
 
 
+def tracker(user, closes):
+    define(user, BASKET, constituents=[{"symbol": "A", "weight": 1}], overdue_after_hours=None)
+    user.load(series(0, A=closes))
+
+
+def test_a_stop_on_missing_days_offers_their_suspension_and_that_command_gets_past_them(user):
+    quotes = without(without(QUOTES, "2024-03-07,NDXP"), "2024-03-06,NDXP") + "2024-03-05,NDXP,2024-03-11,20100,C,1,2\n"
+    user.hand_market(quotes=quotes + "2024-03-08,NDXP,2024-03-11,20100,C,1,2\n")
+    command = f"disrupt HAND {DAYS[1]} --to {DAYS[2]} --suspend"
+    assert f"`rollbook {command} --reason WHY`" in user("run", "HAND", "--direct").err
+    user.judge(*command.split())
+    user.ok("run", "HAND", "--direct")
+    assert [bool(row["level"]) for row in user.published_rows()] == [True, False, False, True]
+
+
+def test_a_late_file_is_offered_no_suspension(user):
+    user.hand_market(quotes=without(QUOTES, "2024-03-08,NDXP"))
+    said = user("run", "HAND", "--direct", "--to", DAYS[3])
+    assert (said.code, "no quotes of NDXP calls" in said.err, "--suspend" in said.err) == (1, True, False)
+
+
+def test_a_range_takes_the_business_days_that_are_not_on_the_record_yet(user):
+    tracker(user, [10] * 5)
+    user.judge("disrupt", "HAND", day(2))
+    user.judge("disrupt", "HAND", day(1), "--to", day(3))
+    assert [row["date"] for row in user.table("judgements")] == [day(2), day(1), day(3)]
+    for last, fault in [(day(3), "on the record already"), (day(0), "lies before"), ("2049-01-04", "in the future")]:
+        assert fault in user("disrupt", "HAND", day(1), "--to", last, "--reason", "a test").err
+    assert len(user.table("judgements")) == 3
+
+
+def test_a_disruption_needs_attention_from_its_fourth_further_day_until_it_is_over(user):
+    tracker(user, [10] * 5)
+    user.judge("disrupt", "HAND", day(1), "--to", day(4))
+    user.ok("run", "--direct")
+    assert not user.status()["needs_attention"]
+    user.judge("disrupt", "HAND", day(5), "--suspend")
+    status = user.status()
+    assert (status["state"], status["needs_attention"]) == ("disrupted", True)
+    assert f"disrupted for 5 business days, since {day(1)}" in status["message"]
+    user.load(series(6, A=[11]))
+    user.ok("run", "--direct")
+    assert user.status()["state"] == "up to date"
+
+
 def test_suspending_a_published_day_restates_it(user):
     user.hand_market().ok("run", "HAND", "--direct", "--to", DAYS[2])
     after(user, f"{DAYS[2]} --suspend", to=DAYS[2])

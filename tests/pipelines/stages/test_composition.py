@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+import rollbook
 from tests.support.hand_market import COVERED_CALL, DAYS, DEFINITION, QUOTES, QUOTES_HEADER, SERIES, without
 from tests.support.versa import BASKET, TARGET, day, define, series
 
@@ -75,6 +76,27 @@ def test_a_start_before_the_underlyings(user):
         "no close of HAND on 2024-03-04, the first date needed. HAND is an index that starts on 2024-03-05" in said.err
     )
     assert "TOP: not started: its start needs the level of HAND on 2024-03-04" in user.ok("run", "--direct").err
+
+
+def test_a_target_starts_with_the_basket_that_it_is_built_on(user):
+    define(user, BASKET, "U", constituents=[{"symbol": "A", "weight": 1}]).load(series(0, A=[10, 12, 6]))
+    define(user, TARGET).ok("run", "--direct")
+    assert user.levels() == pytest.approx(halved([100, 120, 60]))
+    assert list(rollbook.Home(user.home.path).calculate("HAND").levels["level"]) == user.levels()
+    assert "A run would reach" in user.ok("needs", "HAND").out
+    user.ok("verify")
+
+
+@pytest.mark.parametrize(("is_lagged", "levels"), [(False, [100, 100, 100, 120, 60]), (True, [100] * 4 + [120])])
+def test_a_lower_index_stands_at_its_base_value_until_it_starts(user, is_lagged, levels):
+    lower = {**BASKET, "base_date": day(2), "constituents": [{"symbol": "A", "weight": 1}]}
+    define(user, lower, "U", base_value=50).load(series(2, A=[10, 12, 6]))
+    define(user, BASKET, constituents=[{"symbol": "U", "weight": 1, "timezone_lagged": is_lagged}])
+    user.ok("run", "HAND", "--direct", "--to", day(1))
+    assert "base value, at which it stands until 2024-03-11" in user.ok("explain", "HAND", day(1)).out
+    user.ok("verify")
+    define(user, lower, "U", base_value=1000).ok("run", "HAND", "--direct")
+    assert user.levels() == pytest.approx(levels)
 
 
 def test_an_index_has_no_highs(user):

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
@@ -64,6 +64,8 @@ class Fixing(Keys):
 
 
 class BasketRules(Rules):
+    stands_at_base_value: ClassVar[bool] = True
+
     constituents: list[Constituent] = Field(min_length=1)
     rebalance: Rebalance
     units_determination_lag: Lag = 0
@@ -74,9 +76,6 @@ class BasketRules(Rules):
     observation_calendar: CalendarName | None = None
     determination_calendar: CalendarName | None = None
     fixings: dict[Annotated[str, AfterValidator(_fixing_name)], Fixing] = Field(default_factory=dict)
-
-    def calendar_names(self) -> set[str]:
-        return super().calendar_names() | self.schedule_calendars()
 
     def schedule_calendars(self) -> set[str]:
         own = (self.pricing_calendar, self.rebalance_calendar, self.observation_calendar, self.determination_calendar)

@@ -5,7 +5,6 @@ from functools import cache
 from typing import NamedTuple
 
 from methodologies.calculation.definition import Definition
-from methodologies.calculation.inputs import Stop
 from methodologies.calculation.requests import Close
 from methodologies.calendars.business_days import Calendar
 from methodologies.families.versa.basket.rules import BasketRules, Constituent
@@ -32,12 +31,6 @@ class Schedule:
         self.index = definition.calendar()
         self._rebalancing = definition.calendar(rules.rebalance_calendar)
 
-    def check_known(self, day: date) -> None:
-        """Past a calendar's end, every day would pass for a holiday."""
-        for name in sorted(self.rules.schedule_calendars()):
-            if not (known := self.definition.calendar(name)).covers(day):
-                raise Stop(f"the calendar {name} is known up to {known.sessions[-1]} only. Upgrade exchange-calendars.")
-
     def is_rebalance_business_day(self, day: date) -> bool:
         return self._rebalancing.is_business_day(day)
 
@@ -56,6 +49,7 @@ class Schedule:
         """The Market Disruption Cut-off Date: the last rebalance business day before the next determination."""
         start = self.index.after(day)
         while not self.is_start(start):
+            self._rebalancing.check_knows(start)
             start = self.index.after(start)
         left = self.index.between(day, self.observations(start).determination - timedelta(days=1))
         return [each for each in left if self.is_rebalance_business_day(each)] == [day]

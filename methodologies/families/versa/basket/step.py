@@ -54,7 +54,7 @@ class _Day:
 
     def position(self) -> Position:
         held, sheet, today = self.held, self.sheet, self.day.date
-        self.schedule.check_known(today)
+        self.definition.check_calendars_know(today)
         close = self._valuation(None, sheet)
         if held is None:
             require_history(inputs.rebalance_requests(self.schedule, today), today, self.marks)
@@ -158,6 +158,6 @@ class _Day:
 
     def _observable_levels(self, level: float) -> dict[date, float]:
         schedules = (Schedule(self.definition, rules) for rules in self.definition.periods())
-        oldest = min(schedule.observations(self.day.following).level for schedule in schedules)
+        oldest = min(schedule.observations(self.day.earliest_following).level for schedule in schedules)
         levels = {**(self.held.levels if self.held else {}), self.day.date: level}
         return {day: value for day, value in levels.items() if day >= oldest}

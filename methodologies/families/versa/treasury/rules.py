@@ -1,6 +1,6 @@
 """The family's definition keys."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -49,6 +49,8 @@ class Direction(Keys):
 
 
 class TreasuryRules(Rules):
+    stands_at_base_value: ClassVar[bool] = True
+
     constituents: list[Constituent] = Field(min_length=1)
     direction: Direction | None = None
     funding_rate: Symbol | None = None

@@ -100,6 +100,8 @@ class Deduction(Keys):
 
 
 class TargetRules(Rules):
+    stands_at_base_value: ClassVar[bool] = True
+
     # The units are units of the underlying.
     fixed_keys: ClassVar[frozenset[str]] = Rules.fixed_keys | {"underlying"}
 
