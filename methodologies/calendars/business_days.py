@@ -140,7 +140,11 @@ def checked_calendar_name(name: str) -> str:
     parts = [part.strip() for part in name.split(_JOINT)]
     if unknown := [part for part in parts if part not in known]:
         raise ValueError(f"is not a calendar of exchange-calendars. {suggestion(unknown[0], known)}")
-    return _JOINT.join(parts)
+    return joint(*parts)
+
+
+def joint(*names: str) -> str:
+    return _JOINT.join(names)
 
 
 @cache

@@ -37,13 +37,22 @@ class Trail:
 Windows = Mapping[Lookback, tuple[float, ...]]
 
 
-def window_requests(calendar: Calendar, today: Iterable[Lookback], yesterday: Collection[Lookback]) -> Iterator[Close]:
+def window_requests(
+    calendar: Calendar, today: Iterable[Lookback], yesterday: Collection[Lookback], observed: Calendar | None = None
+) -> Iterator[Close]:
+    """A window counts the days of `calendar`. One that `observed` lacks repeats the last that it has."""
     for lookback in today:
-        yield from (Close(lookback.symbol, on, carry=True) for on in _new_days(calendar, lookback, yesterday)[1])
+        days = _new_days(calendar, lookback, yesterday)[1]
+        yield from (Close(lookback.symbol, on, carry=True) for on in _observed_on(observed, days))
 
 
 def read_windows(
-    calendar: Calendar, lookbacks: Iterable[Lookback], held: Iterable[Trail], marks: DayMarks, sheet: Worksheet
+    calendar: Calendar,
+    lookbacks: Iterable[Lookback],
+    held: Iterable[Trail],
+    marks: DayMarks,
+    sheet: Worksheet,
+    observed: Calendar | None = None,
 ) -> Windows:
     known = {trail.lookback: trail.closes for trail in held}
     windows = {}
@@ -54,7 +63,7 @@ def read_windows(
             sheet.input(
                 Term(f"{symbol} {on}", "close that enters a lookback window", "Glossary"), read(symbol, on, carry=True)
             )
-            for on in days
+            for on in _observed_on(observed, days)
         ]
         windows[lookback] = (*(known[earlier] if earlier else ()), *new)[-lookback.length :]
     return windows
@@ -83,6 +92,10 @@ def require_history(requests: Iterable[Request], base_date: date, marks: DayMark
         what = "; ".join(f"{error.what}, the first date needed" for error in missing)
         remedy = "Load the history from then on (from the row before, if that day has none), or start later."
         raise MissingInput(f"too little history: {what}", missing[0].feed, missing[0].on, remedy)
+
+
+def _observed_on(observed: Calendar | None, days: Iterable[date]) -> Iterable[date]:
+    return [observed.back(day, 0) for day in days] if observed else days
 
 
 def _new_days(

@@ -8,7 +8,6 @@ from methodologies.calculation.marks import DayMarks
 from methodologies.calculation.worksheet import Holding, Term, Worksheet
 from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.versa.book import close_the_book
-from methodologies.families.versa.high_low import HighLow
 from methodologies.families.versa.history import Trail, Windows, read_windows, require_history, trails
 from methodologies.families.versa.notation import labels, of, summed
 from methodologies.families.versa.treasury import inputs, signals, terms
@@ -29,15 +28,19 @@ class Position:
 def step(
     definition: Definition[TreasuryRules], day: BusinessDay, held: Position | None, marks: DayMarks, sheet: Worksheet
 ) -> Position:
+    definition.check_calendars_know(day.date)
     if held is None:
         require_history(inputs.requests(definition, day), day.date, marks)
-    return _Day(definition.on(day.date), day, marks, sheet).position(held)
+    return _Day(definition, day, marks, sheet).position(held)
 
 
 class _Day:
-    def __init__(self, rules: TreasuryRules, day: BusinessDay, marks: DayMarks, sheet: Worksheet) -> None:
-        self.rules, self.day, self.marks, self.sheet = rules, day, marks, sheet
-        self.symbols = [each.symbol for each in rules.constituents]
+    def __init__(
+        self, definition: Definition[TreasuryRules], day: BusinessDay, marks: DayMarks, sheet: Worksheet
+    ) -> None:
+        self.definition, self.day, self.marks, self.sheet = definition, day, marks, sheet
+        self.rules, self.observed = definition.on(day.date), inputs.Observed(definition, day.date)
+        self.symbols = [each.symbol for each in self.rules.constituents]
         self.labels = labels(self.symbols)
 
     def position(self, held: Position | None) -> Position:
@@ -51,8 +54,11 @@ class _Day:
         else:
             level = sheet.result(terms.BASE_LEVEL, sheet.parameter(terms.BASE_VALUE, rules.base_value))
 
-        lookbacks = inputs.lookbacks(rules, day.calendar, day.date)
-        windows = read_windows(day.calendar, lookbacks, held.trails if held else (), self.marks, sheet)
+        observed, known = self.observed, held.trails if held else ()
+        windows = {
+            **read_windows(observed.calendar, observed.price_lookbacks(), known, self.marks, sheet),
+            **read_windows(day.calendar, observed.yield_lookbacks(), known, self.marks, sheet, observed.calendar),
+        }
         if held and self.marks.is_disrupted:
             units = tuple(map(sheet.result, (of(terms.SAME_UNITS, label) for label in self.labels), held.units))
         else:
@@ -69,10 +75,15 @@ class _Day:
 
     def _units(self, sized_on: Position, term: Term, windows: Windows) -> tuple[float, ...]:
         direction = signals.direction(self.rules.direction, self.day.previous, windows, self.sheet)
-        return tuple(
-            self.sheet.result(of(term, label), self._weight(each, label, direction, windows) * sized_on.level / price)
-            for each, label, price in zip(self.rules.constituents, self.labels, sized_on.prices, strict=True)
-        )
+        units = []
+        for number, (each, label) in enumerate(zip(self.rules.constituents, self.labels, strict=True)):
+            trading = self.definition.calendar(self.rules.trading_calendar_of(each))
+            if sized_on.units and not trading.is_business_day(self.day.date):
+                units.append(self.sheet.result(of(terms.UNTRADED_UNITS, label), sized_on.units[number]))
+            else:
+                weight = self._weight(each, label, direction, windows)
+                units.append(self.sheet.result(of(term, label), weight * sized_on.level / sized_on.prices[number]))
+        return tuple(units)
 
     def _level(self, held: Position, prices: tuple[float, ...]) -> float:
         sheet = self.sheet
@@ -102,7 +113,7 @@ class _Day:
         sheet = self.sheet
         if not self._is_within_bounds(constituent, label, direction):
             return sheet.result(of(terms.NO_WEIGHT, label), 0.0)
-        high_low = HighLow(constituent.symbol, constituent, self.day.calendar, self.day.date)
+        high_low = self.observed.high_low(constituent)
         pair = high_low.volatilities(terms.high_low_symbols(label), windows, self.marks, sheet)
         volatility = sheet.result(of(terms.VOLATILITY, label), (pair[0] + pair[1]) / 2)
         maximum = sheet.parameter(of(terms.MAX_WEIGHT, label), constituent.max_weight)

@@ -22,6 +22,7 @@ UNITS_RETURN_PART = "U_{t-1}^i * (P_t^i - P_{t-1}^i)"
 BASE_UNITS = equation(3, "U_t^i", "units", "W_t^i * I_B / P_t^i")
 UNITS = equation(4, "U_t^i", "units", "W_t^i * I_{t-1} / P_{t-1}^i")
 SAME_UNITS = UNITS._replace(formula="U_{t-1}^i, as the day is disrupted")
+UNTRADED_UNITS = UNITS._replace(formula="U_{t-1}^i, as it is no trading day of the constituent")
 
 TARGET = Term("VT^i", "volatility target", _GLOSSARY)
 MAX_WEIGHT = Term("R^i", "rapid risk volatility ceiling", _GLOSSARY)

@@ -85,3 +85,35 @@ def test_rounding_noise_in_a_constant_spread_is_no_signal(user):
     user.load(series(-3, A=bars(*[100] * 40), LONG=longs, SHORT=[round(each - 0.35, 2) for each in longs]))
     user.ok("run", "HAND", "--direct")
     assert term(user, "Dir_{t-1}") == [1] * 37
+
+
+# A Friday. The next index day is Columbus Day, when the bond market is shut.
+BEFORE_COLUMBUS_DAY = "2023-10-06"
+
+
+def test_a_constituent_keeps_its_units_on_a_day_that_it_cannot_trade(user):
+    constituents = [bond("A", transaction_cost_rate=0.01), bond("B", trading_calendar="XNYS")]
+    keys = {"base_date": "2023-10-05", "constituents": constituents, "trading_calendar": "US_BONDS"}
+    define(user, TREASURY, **keys).load(
+        series(-2, BEFORE_COLUMBUS_DAY, A=bars(100, 100, 102, 102, 102), B=bars(*[50] * 5))
+    )
+    assert calculated(user) == pytest.approx([100, 101, 101, 101])
+    assert (term(user, "U_t^{A}"), term(user, "U_t^{B}")) == (
+        pytest.approx([0.5, 0.5, 0.5, 50.5 / 102]),
+        pytest.approx([1, 1, 1.01, 1.01]),
+    )
+
+
+def test_no_determination_reads_a_day_that_is_not_observed(user):
+    constituents = [bond("A", volatility_target=0.05, max_weight=3)]
+    direction = {"long_yield": "LONG", "signals": SIGNALS[:1]}
+    keys = {"constituents": constituents, "direction": direction, "observation_calendar": "US_BONDS"}
+    define(user, TREASURY, base_date=BEFORE_COLUMBUS_DAY, **keys)
+    prices = [(100, 101, 98), (100, 103, 99), (101, 110, 90), (100, 102, 100)]
+    user.load(series(-1, BEFORE_COLUMBUS_DAY, A=prices), series(-3, BEFORE_COLUMBUS_DAY, LONG=[4, 4, 4, 3.9, 4.5]))
+    friday, tuesday = (
+        0.05 / (sum(map(log, ratios)) / 2 * sqrt(252)) for ratios in [(103 / 98, 101 / 99), (102 / 99, 103 / 100)]
+    )
+    # Monday's price moves the level. Its yield would have turned Tuesday short.
+    assert calculated(user)[1] == pytest.approx(100 + friday)
+    assert term(user, "W_t^{A}") == pytest.approx([friday, friday, tuesday])
