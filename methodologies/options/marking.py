@@ -9,8 +9,8 @@ from methodologies.calculation.inputs import MissingInput, Stop
 from methodologies.calculation.instruments import Contract
 from methodologies.calculation.marks import DayMarks, Mark
 from methodologies.calculation.worksheet import Term, Worksheet
-from methodologies.calendars.business_days import BusinessDay
-from methodologies.formatting import plain
+from methodologies.calendars.business_days import BusinessDay, with_closures
+from methodologies.formatting import counted, plain
 
 
 class LastMark(NamedTuple):
@@ -33,7 +33,9 @@ def mark_held_call(
     except MissingInput as missing:
         if rules.missing_quotes != "carry" and not marks.judgements.is_suspended(marks.day):
             raise
-        carried = f"the mark of {last.quoted_on}, {plain(last.value)}, is carried for {call}"
+        days = with_closures(rules.calendar, marks.judgements.closures).between(last.quoted_on, marks.day)
+        age = counted(sum(day > last.quoted_on for day in days), "business day")
+        carried = f"the mark of {last.quoted_on}, {plain(last.value)}, is carried for {call}, and is {age} old"
         sheet.flag("carried_quote", f"{missing.what}; {carried}")
         sheet.previous(term, last.value, f"carried from {last.quoted_on}")
         return last

@@ -6,7 +6,7 @@ from methodologies.families.bloomberg import adjustments, inputs, rules, step, t
 FAMILY = Family(
     name="bloomberg_covered_call",
     rulebook="Bloomberg Covered Call Index Methodology",
-    revision=2,
+    revision=3,
     rules_type=rules.BloombergRules,
     state_type=step.Position,
     feeds=inputs.feeds,

@@ -101,6 +101,7 @@ class Calls:
     def choose(self) -> Choice:
         rules, sheet = self.rules, self.sheet
         underlying = sheet.input(terms.UNDERLYING, determined_underlying(rules, self.day, self.marks))
+        self._flag_early_close()
         sheet.parameter(terms.MONEYNESS, rules.moneyness)
         search = call_search(rules, self.day, underlying)
         sheet.result(terms.TARGET, search.target)
@@ -144,6 +145,13 @@ class Calls:
     def bid(self, call: Contract, on: date) -> Mark:
         self.mid(self.rules, call, on)  # a row with both sides blank is missing, not a bid of 0
         return self.marks.quote(call, self.rules.quote_field("bid"), on)
+
+    def _flag_early_close(self) -> None:
+        """The rulebook has one time for all days, so it stands, and reads the last values before it."""
+        at, close = self.rules.determination_time, self.day.calendar.early_closes.get(self.day.date)
+        if self.rules.determination == "intraday" and close and close < at:
+            message = f"the market closed at {close:%H:%M}, so the last values up to {at:%H:%M} determine the call"
+            self.sheet.flag("determined_after_close", message)
 
     def _at_determination(self, call: Contract) -> tuple[Mark, Mark]:
         rules, on = self.rules, self.rules.determination_date(self.day)

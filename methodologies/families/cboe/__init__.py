@@ -6,7 +6,7 @@ from methodologies.families.cboe import intraday, rules, step, terms
 FAMILY = Family(
     name="cboe_buywrite",
     rulebook="Cboe NASDAQ-100 BuyWrite V2 UCITS Index methodology",
-    revision=2,
+    revision=3,
     rules_type=rules.CboeRules,
     state_type=step.Position,
     feeds=rules.feeds,

@@ -6,7 +6,7 @@ from methodologies.families.nasdaq import rules, step, terms
 FAMILY = Family(
     name="nasdaq_target_premium",
     rulebook="Nasdaq-100 Daily Covered Call Target Premium 15% Index methodology",
-    revision=2,
+    revision=3,
     rules_type=rules.NasdaqRules,
     state_type=step.Position,
     feeds=rules.feeds,

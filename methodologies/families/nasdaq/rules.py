@@ -1,6 +1,7 @@
 """The family's definition keys, and the inputs that they name."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import ClassVar, Literal
 
@@ -62,9 +63,15 @@ def call_search(rules: NasdaqRules, day: BusinessDay, marks: DayMarks) -> CallSe
     return CallSearch(rules.option_root, (previous, day.date), previous_close, earliest_expiry=day.earliest_following)
 
 
+def printed_search(search: CallSearch) -> CallSearch:
+    """The rulebook's own words, which ask only for a listing on t. It serves to flag where the two differ."""
+    return replace(search, listed_on=search.listed_on[1:])
+
+
 def call_searches(definition: Definition[NasdaqRules], day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
     """On every day: which days are roll dates depends on the call held."""
-    yield call_search(definition.on(day.date), day, marks)
+    search = call_search(definition.on(day.date), day, marks)
+    yield from (search, printed_search(search))
 
 
 def call_requests(definition: Definition[NasdaqRules], day: BusinessDay, call: Contract, on: date) -> list[Request]:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from methodologies.calculation.definition import Definition
 from methodologies.calculation.instruments import Contract
 from methodologies.calculation.marks import DayMarks, Mark
-from methodologies.calculation.requests import QuoteField
+from methodologies.calculation.requests import CallSearch, QuoteField
 from methodologies.calculation.worksheet import CASH, Holding, Trade, Worksheet
 from methodologies.calendars.business_days import BusinessDay
 from methodologies.families.nasdaq import terms
-from methodologies.families.nasdaq.rules import NasdaqRules, call_search
+from methodologies.families.nasdaq.rules import NasdaqRules, call_search, printed_search
 from methodologies.options.marking import LastMark, attribute_total_return, expires_today, mark_held_call
-from methodologies.options.strikes import lowest_at_or_above, overridden_call
+from methodologies.options.strikes import lowest_at_or_above, nearest_expiry, overridden_call
 
 DAYS_A_YEAR = 252
 
@@ -136,7 +136,7 @@ class _Day:
         search = call_search(rules, day, self.marks)
         previous = search.listed_on[0]
         previous_close = sheet.input(terms.PREVIOUS_CLOSE, self.marks.price(rules.underlying, previous))
-        call = overridden_call(search, self.marks, sheet) or lowest_at_or_above(search, self.marks)
+        call = overridden_call(search, self.marks, sheet) or self._chosen_call(search)
         sheet.result(terms.NEW_STRIKE, call.strike, str(call))
 
         previous_bid = sheet.input(terms.NEW_PREVIOUS_BID, self.marks.quote(call, "bid", previous))
@@ -147,6 +147,14 @@ class _Day:
         if capped:
             return call, sheet.result(terms.COVERAGE, min(1.0, ratio)), previous_close
         return call, sheet.result(terms.BASE_COVERAGE, ratio), previous_close
+
+    def _chosen_call(self, search: CallSearch) -> Contract:
+        call, listed = lowest_at_or_above(search, self.marks), nearest_expiry(printed_search(search), self.marks)
+        printed = next((each for each in listed if each.strike >= search.target), listed[-1])
+        if printed != call:
+            reason = f"{printed} was not listed on {search.listed_on[0]}, and so has no bid to size it by"
+            self.sheet.flag("new_listing_passed_over", f"{reason}; {call} is sold instead")
+        return call
 
     def _bring_forward(self, held: Position) -> None:
         names = terms.VARIANTS[self.rules.variant]

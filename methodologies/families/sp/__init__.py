@@ -6,7 +6,7 @@ from methodologies.families.sp import rules, step, terms
 FAMILY = Family(
     name="sp_daily_covered_call",
     rulebook="S&P 500 Daily Covered Call Indices methodology",
-    revision=2,
+    revision=3,
     rules_type=rules.SpRules,
     state_type=step.Position,
     feeds=rules.feeds,

@@ -172,3 +172,18 @@ def test_a_split_on_a_closure_stops_the_index(user):
 def test_a_split_that_the_prices_do_not_show_is_warned_of(user):
     said = run(user, actions=DIVIDEND + "2024-03-07,LONG,split,2\n")
     assert "LONG moves from 50 to 54 on a split of 2. If its prices are adjusted" in said.err
+
+
+@pytest.mark.parametrize(("at", "flags"), [("14:00", "determined_after_close"), ("13:00", "")])
+def test_a_determination_after_an_early_close_reads_the_last_values_and_is_flagged(user, at, flags):
+    user.define(f"ticker: HAND\nextends: BTSICTTT\nbase_date: 2024-11-27\ndetermination_time: '{at}'")
+    call = "TLT,2024-12-06,94,C"
+    user.load(
+        "date,symbol,close\n2024-11-27,TLT,93\n2024-11-29,TLT,94\n",
+        f"date,root,expiry,strike,right,bid,ask\n2024-11-29,{call},0.5,0.7\n",
+        "time,symbol,value\n2024-11-29T12:59:58,TLT,93.6\n",
+        f"time,root,expiry,strike,right,bid,ask\n2024-11-29T12:59:58,{call},0.48,0.6\n",
+    )
+    user.ok("run", "HAND", "--direct")
+    units = 1000 * 0.12 / (52 * 0.48)
+    assert (user.levels(), user.flags()) == (exactly([1000, 1000 - units * 0.1]), ["", flags])

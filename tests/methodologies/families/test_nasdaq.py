@@ -126,6 +126,18 @@ def test_carry_reuses_the_held_calls_last_mid(user, quotes):
     run(user, quotes=quotes, keys="missing_quotes: carry")
     assert user.levels()[2] == exactly(101.91102 - 0.24)
     assert user.flags() == ["", "", "carried_quote", ""]
+    assert "and is 1 business day old" in user.table("levels")[2]["flag_details"]
+
+
+@pytest.mark.parametrize(
+    ("listing", "is_flagged"),
+    [("2024-03-11,20450", False), ("2024-03-11,20350", False), ("2024-03-12,20400", False), ("2024-03-11,20400", True)],
+)
+def test_a_day_is_flagged_if_an_overnight_listing_would_have_been_chosen(user, listing, is_flagged):
+    quotes = QUOTES.replace("2024-03-11,20400", "2024-03-11,20425") + f"2024-03-08,NDXP,{listing},C,20,21\n"
+    run(user, quotes=quotes)
+    assert user.levels() == exactly(COVERED_CALL)
+    assert user.flags() == ["", "", "", "new_listing_passed_over" * is_flagged]
 
 
 @pytest.mark.parametrize(
