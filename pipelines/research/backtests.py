@@ -15,6 +15,7 @@ from methodologies.calculation.worksheet import LevelsOnly, Worksheet
 from methodologies.calendars.business_days import BusinessDay, CalendarEnded, today
 from pipelines.home.index import last_day_to_try, reach
 from pipelines.home.index_rules import IndexRules
+from pipelines.research.contracts import check_levels, check_marks
 from pipelines.stages.garbage_collection import without_collection
 from pipelines.stages.levels.rows import flag_codes, result_rows
 from pipelines.stages.marks.requests import by_day, gather
@@ -23,6 +24,7 @@ from warehouse.ledger.inventory import Span
 from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import Indices
 from warehouse.storage.database import Connection, Warehouse
+from warehouse.tables.contracts import validated
 from warehouse.tables.model import Row
 from warehouse.tables.results import ResultTable
 
@@ -57,7 +59,10 @@ class Backtest:
     @cached_property
     def rows(self) -> dict[ResultTable, list[Row]]:
         """Steps again, keeping the working."""
-        return result_rows(self.index.family, self.steps(Worksheet, len(self.dates)))
+        rows = result_rows(self.index.family, self.steps(Worksheet, len(self.dates)))
+        for table, each in rows.items():
+            validated(table, table.frame(each))
+        return rows
 
 
 class Study:
@@ -77,6 +82,7 @@ class Study:
         key = inputs_key(definition)
         if self._last_inputs is None or self._last_inputs[0] != key:
             self._last_inputs = key, self._inputs(index, lower, is_lower=is_lower)
+            check_marks(self._last_inputs[1].marks.values())
         test, is_suspended = Backtest(index, self._last_inputs[1]), definition.judgements.is_suspended
         try:
             for day in test.steps(LevelsOnly):
@@ -93,6 +99,7 @@ class Study:
                 test.stopped = f"{index.ticker} stopped after {end}: {CalendarEnded(index.calendar)}"
         if not (test.dates or test.stopped):
             test.stopped = f"{index.ticker} has no day to calculate: its base date is {index.rules.base_date}."
+        check_levels(test.dates, test.levels, test.flags)
         return test
 
     def _lower_index(self, ticker: str, definition: Definition[Any]) -> Backtest:

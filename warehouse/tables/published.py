@@ -1,8 +1,8 @@
 """The published files. Their columns are public, so they are named here one by one."""
 
-from warehouse.tables.model import Column, Rule, Table
+from warehouse.tables.model import Column, Table
 from warehouse.tables.results import FIXINGS, HOLDINGS, LEVELS, RESTATEMENTS, ROLLS
-from warehouse.tables.rules import one_of, text
+from warehouse.tables.rules import IS_DECIMAL, one_of, text
 
 
 def _columns(table: Table, names: str) -> tuple[Column, ...]:
@@ -10,7 +10,6 @@ def _columns(table: Table, names: str) -> tuple[Column, ...]:
 
 
 _FLAGS = LEVELS.column("flags")
-_IS_DECIMAL = Rule("must be a plain decimal number", lambda values: values.str.fullmatch(r"-?\d+(\.\d+)?"))
 
 HISTORY = text(
     "history",
@@ -24,7 +23,7 @@ PUBLISHED_LEVELS = Table(
     "One row for each business day from the base date.",
     (
         LEVELS.column("date"),
-        text("level", "The level, rounded half up to `decimals`; blank on a suspended day", _IS_DECIMAL, nullable=True),
+        text("level", "The level, rounded half up to `decimals`; blank on a suspended day", IS_DECIMAL, nullable=True),
         _FLAGS,
         HISTORY,
     ),
@@ -51,7 +50,7 @@ PUBLISHED_FIXINGS = Table(
     (
         *_columns(FIXINGS, "date fixing"),
         text("time", "Its moment on that day, in New York time with the offset"),
-        text("level", "The value, rounded like the level; blank if a tick is missing", _IS_DECIMAL, nullable=True),
+        text("level", "The value, rounded like the level; blank if a tick is missing", IS_DECIMAL, nullable=True),
         _FLAGS,
     ),
     key=("date", "fixing"),

@@ -1,12 +1,15 @@
 """What the stages write: one index's rows, day by day."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from methodologies.calculation.attribution import PARTS
 from warehouse.tables.ledger import TICKER, VERSION
-from warehouse.tables.model import Column, RowRule, Table, Type
+from warehouse.tables.model import Column, RowRule, Rule, Table, Type
 from warehouse.tables.raw import LINE, LOAD_ID
-from warehouse.tables.rules import day, integer, number, one_of, option_terms, text
+from warehouse.tables.rules import ARE_FLAGS, IS_DECIMAL, POSITIVE, day, integer, number, one_of, option_terms, text
 
 _DATE = day("date", "The index day")
 _POSITION = integer("position", "The row's order within the day")
@@ -21,6 +24,40 @@ _SYMBOL = (text("symbol", "The series, the option root, or `cash`"), *option_ter
 _INSTRUMENT = (text("instrument", "The series, the contract, or `cash`"), *_SYMBOL)
 _NO_LOOKING_AHEAD = RowRule(
     "observed", "must not lie after the index day", lambda frame: frame["observed"] <= frame["date"]
+)
+
+# These rules catch a fault in the calculation. A raw input that is merely wrong must pass them, so that the step can
+# name it: so a series' value has no range. Nor has a level, which can fall below 0 in a family without a floor.
+_Rows = Callable[[pd.DataFrame], pd.Series]
+_FACTS = ("listed", "adjusted", "quoted", "has_calls", "bare_row", "unpriced_action", "quotes_not_arrived")
+
+
+def _where(rows: _Rows, column: str, text: str, holds: _Rows) -> RowRule:
+    return RowRule(column, text, lambda frame: ~rows(frame) | holds(frame))
+
+
+def _is(column: str, *words: str) -> _Rows:
+    return lambda frame: frame[column].isin(words)
+
+
+def _is_option(frame: pd.DataFrame) -> pd.Series:
+    return frame["strike"].notna()
+
+
+def _is_option_value(frame: pd.DataFrame) -> pd.Series:
+    is_value: pd.Series = _is_option(frame) & ~frame["field"].str.startswith("finding")
+    return is_value
+
+
+def _is_json(kind: str, opening: str) -> Rule:
+    return Rule(f"must be a JSON {kind}", lambda values: values.str.startswith(opening))
+
+
+_WHOLE_CONTRACT = _where(
+    _is_option,
+    "strike",
+    "must come with an expiry and a right",
+    lambda frame: frame["expiry"].notna() & frame["right"].notna(),
 )
 
 
@@ -46,13 +83,20 @@ MARKS = ResultTable(
         *_SYMBOL,
         text("field", "What the value is, such as `close`, `mid` or a TWAP, or a fact such as `listed`"),
         number("value", "The value; 1 for a fact"),
-        text("flag", "The flags that a day gets by using this mark, separated by `;`", nullable=True),
+        text("flag", "The flags that a day gets by using this mark, separated by `;`", ARE_FLAGS, nullable=True),
         _DETAIL,
         *_SOURCE,
         *_SAMPLING,
     ),
     key=("date", "position"),
-    row_rules=(_NO_LOOKING_AHEAD,),
+    row_rules=(
+        _NO_LOOKING_AHEAD,
+        _where(_is_option_value, "strike", _WHOLE_CONTRACT.text, _WHOLE_CONTRACT.holds),
+        _where(_is_option_value, "value", "must not be negative for an option", lambda frame: frame["value"] >= 0),
+        _where(_is("field", *_FACTS), "value", "must be 1 for a fact", lambda frame: frame["value"] == 1),
+        _where(_is("field", "split"), "value", "must be above 0 for a split", lambda frame: frame["value"] > 0),
+        RowRule("intervals_used", "must be above 0", lambda frame: frame["intervals_used"] > 0),
+    ),
     stage="marks",
 )
 
@@ -69,6 +113,17 @@ ROLLS = ResultTable(
         number("amount", "Index points received (positive) or paid (negative)"),
     ),
     key=("date", "position"),
+    row_rules=(
+        _WHOLE_CONTRACT,
+        _where(
+            _is("action", "settle"), "price", "must not be negative for a settlement", lambda frame: frame["price"] >= 0
+        ),
+        RowRule(
+            "amount",
+            "must be units times price, with the other sign",
+            lambda frame: frame["amount"] == -frame["units"] * frame["price"],
+        ),
+    ),
 )
 
 LEVELS = ResultTable(
@@ -77,9 +132,9 @@ LEVELS = ResultTable(
     (
         _DATE,
         number("level", "The unrounded level"),
-        text("flags", "The day's flags, separated by `;`"),
-        text("flag_details", "JSON: each flag's code and message"),
-        text("state", "JSON: the family's state after the close"),
+        text("flags", "The day's flags, separated by `;`", ARE_FLAGS),
+        text("flag_details", "Each flag's code and message", _is_json("list", "[")),
+        text("state", "The family's state after the close", _is_json("object", "{")),
     ),
     key=("date",),
 )
@@ -96,6 +151,11 @@ HOLDINGS = ResultTable(
         number("value", "Units times price, in index points"),
     ),
     key=("date", "position"),
+    row_rules=(
+        _WHOLE_CONTRACT,
+        _where(_is_option, "price", "must not be negative for an option", lambda frame: frame["price"] >= 0),
+        RowRule("value", "must be units times price", lambda frame: frame["value"] == frame["units"] * frame["price"]),
+    ),
 )
 
 ATTRIBUTION = ResultTable(
@@ -110,6 +170,13 @@ ATTRIBUTION = ResultTable(
         number("contribution", "Points over the previous level, if that is above 0", nullable=True),
     ),
     key=("date", "position"),
+    row_rules=(
+        RowRule(
+            "contribution",
+            "must have the sign of the points",
+            lambda frame: frame["contribution"] * frame["points"] >= 0,
+        ),
+    ),
 )
 
 FIXINGS = ResultTable(
@@ -145,17 +212,29 @@ TERMS = ResultTable(
         *_SAMPLING,
     ),
     key=("date", "position"),
-    row_rules=(_NO_LOOKING_AHEAD,),
+    row_rules=(
+        _NO_LOOKING_AHEAD,
+        _where(
+            _is("role", "input"), "observed", "must not be blank for an input", lambda frame: frame["observed"].notna()
+        ),
+    ),
 )
 
 RESTATEMENTS = ResultTable(
     "restatements",
     "Every change to a level after it was published.",
     (
-        integer("restatement", "Counts the index's restatements, from 1"),
+        Column("restatement", Type.INTEGER, "Counts the index's restatements, from 1", (POSITIVE,)),
         _DATE,
-        text("old_level", "As it was published; blank if the day had been withdrawn or suspended", nullable=True),
-        text("new_level", "As it is published now; blank if the day is withdrawn or suspended", nullable=True),
+        text(
+            "old_level",
+            "As it was published; blank if the day had been withdrawn or suspended",
+            IS_DECIMAL,
+            nullable=True,
+        ),
+        text(
+            "new_level", "As it is published now; blank if the day is withdrawn or suspended", IS_DECIMAL, nullable=True
+        ),
         number("difference_bp", "New over old less 1, in basis points, from the unrounded levels", nullable=True),
         text("cause", "The loads, judgements and changes of rules that reach this day"),
     ),

@@ -29,6 +29,8 @@ PLAUSIBLE_DATE = Rule(
 )
 IS_SYMBOL = Rule(SYMBOL_RULE, _matching(SYMBOL_PATTERN))
 IS_TICKER = Rule(TICKER_RULE, _matching(TICKER_PATTERN))
+IS_DECIMAL = Rule("must be a plain decimal number", lambda values: values.str.fullmatch(r"-?\d+(\.\d+)?"))
+ARE_FLAGS = Rule("must be codes in lower case", _matching(r"([a-z][a-z0-9_]*(;[a-z][a-z0-9_]*)*)?"))
 
 
 def number(name: str, meaning: str, *rules: Rule, nullable: bool = False) -> Column:
@@ -49,7 +51,11 @@ def integer(name: str, meaning: str, *, nullable: bool = False) -> Column:
 
 def option_terms(*, nullable: bool = False) -> tuple[Column, ...]:
     return (
-        day("expiry", "The option's last trading day", nullable=nullable),
+        day(
+            "expiry",
+            "The day on which the option expires; a morning-settled one last trades the day before",
+            nullable=nullable,
+        ),
         number("strike", "The option's strike", POSITIVE, nullable=nullable),
         text("right", "C for a call, P for a put", one_of("C", "P"), nullable=nullable),
     )

@@ -90,7 +90,7 @@ class Cleaner:
             if exchange.covers(day := row["expiry"])
         )
         if moves:
-            self.changes["Saturday expiries moved to the last trading day"] = (
+            self.changes["Saturday expiries moved to the week's last trading day"] = (
                 "dayofweek(expiry) = 6",
                 {"expiry": f"CASE expiry {moves}ELSE expiry END"},
             )

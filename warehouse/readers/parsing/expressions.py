@@ -30,7 +30,7 @@ CONTRACT_RULE = "must be an OCC symbol that agrees with the row's expiry, strike
 _PRICES = ("close", "open", "high", "low", "value", "bid", "ask", "settle", "vwap")
 
 
-# A symbol's expiry may be the Saturday after the last trading day, which may be a Thursday.
+# A symbol's expiry may be the Saturday after the day that it settles on, which may be a Thursday.
 LATE_EXPIRY_DAYS = 2
 
 
