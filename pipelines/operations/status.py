@@ -65,7 +65,8 @@ def definition_faults(home: Home) -> list[Status]:
 def status_of(index: Index) -> Status:
     try:
         status = _with_long_disruption(index, _with_last_publication(index, Status(index.ticker, *_state(index))))
-        return replace(status, message=" ".join([status.message, *calendar_warnings(index)]))
+        warnings = () if status.state == "stopped" else calendar_warnings(index)
+        return replace(status, message=" ".join([status.message, *warnings]))
     except RollbookError as error:
         return Status(index.ticker, "failed", str(error))
 

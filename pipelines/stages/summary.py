@@ -75,7 +75,8 @@ def index_summary(index: Index, outcome: Outcome, *, says_what_is_next: bool) ->
         yield Line("hint", f"{ticker}: ended on {index.end_date}.")
     elif says_what_is_next:
         yield Line("hint", f"{ticker}: waits for {waits_for(next_stop(index, outcome))}.")
-    yield from (Line("warning", f"{ticker}: {warning}") for warning in calendar_warnings(index))
+    if not outcome.stopped:
+        yield from (Line("warning", f"{ticker}: {warning}") for warning in calendar_warnings(index))
 
 
 def restatement_summary(rows: Sequence[Row]) -> str:

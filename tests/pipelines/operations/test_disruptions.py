@@ -55,6 +55,15 @@ def test_a_stop_on_missing_days_offers_their_suspension_and_that_command_gets_pa
     assert [bool(row["level"]) for row in user.published_rows()] == [True, False, False, True]
 
 
+def test_a_day_without_its_settlement_value_and_quotes_is_offered_a_suspension_too(user):
+    user.define(test_bloomberg.DEFINITION)
+    later = "2024-03-11,QQQ,2024-03-12,108,C,2,3\n"
+    user.load(without(test_bloomberg.SERIES, "03-07,QQQ"), without(test_bloomberg.QUOTES, "2024-03-07,QQQ") + later)
+    said = user("run", "HAND", "--direct", "--to", "2024-03-11").err
+    assert "override settlement" in said
+    assert "disrupt HAND 2024-03-07 --to 2024-03-08 --suspend" in said
+
+
 def test_a_late_file_is_offered_no_suspension(user):
     user.hand_market(quotes=without(QUOTES, "2024-03-08,NDXP"))
     said = user("run", "HAND", "--direct", "--to", DAYS[3])
