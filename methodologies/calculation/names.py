@@ -8,8 +8,8 @@ from pydantic import AfterValidator
 TICKER_PATTERN = r"[A-Z0-9][A-Z0-9_]{0,63}"
 TICKER_RULE = "must be up to 64 capital letters, digits and underscores, starting with a letter or digit"
 
-SYMBOL_PATTERN = r"[A-Z0-9](?:[A-Z0-9._-]{0,62}[A-Z0-9_])?"
-SYMBOL_RULE = "must be up to 64 letters and digits, with only dots, hyphens or underscores between them"
+SYMBOL_PATTERN = r"[A-Z0-9](?:[A-Z0-9.&_-]{0,62}[A-Z0-9_])?"
+SYMBOL_RULE = "must be up to 64 letters and digits, with only dots, hyphens, underscores or & between them"
 
 # Vendors' marks around an upper-cased symbol. DuckDB runs this pattern too, so keep it within RE2.
 DECORATION_PATTERN = r"^[\^$.]|=X$| +(INDEX|US EQUITY|(BGN )?CURNCY|COMDTY)$"
