@@ -11,7 +11,13 @@ from methodologies.calculation.judgements import Judgements
 from methodologies.calculation.requests import DailyField, FromTicks, QuoteField
 from methodologies.formatting import plain
 
-_LACKS = {"mid": "no ask, so no mid", "half_sum": "neither bid nor ask", "settle": "no settle", "vwap": "no vwap"}
+_LACKS = {
+    "bid": "only a mid, and this rule needs a true bid",
+    "mid": "no ask, so no mid",
+    "half_sum": "neither bid nor ask",
+    "settle": "no settle",
+    "vwap": "no vwap",
+}
 
 
 class Mark(NamedTuple):

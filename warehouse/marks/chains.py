@@ -61,7 +61,7 @@ def listings(reader: Reader, searches: Sequence[tuple[date, CallSearch]]) -> set
 
 
 def closing_quotes(reader: Reader, requests: Sequence[tuple[date, ClosingQuote]]) -> Iterator[Mark]:
-    """A blank bid is 0; with a blank or zero ask there is no mid."""
+    """A blank bid is 0; with a blank or zero ask there is no mid. A quote that came as a mid alone has no bid."""
     rows = reader.joined(
         [
             {"id": number, "date": each.on, **contract_fields(each.contract)}
@@ -69,9 +69,10 @@ def closing_quotes(reader: Reader, requests: Sequence[tuple[date, ClosingQuote]]
         ],
         f"""
         SELECT id, load_id, line, settle, vwap, bid AS quoted_bid, nullif(ask, 0) AS quoted_ask,
-               coalesce(bid, 0) AS bid,
-               (coalesce(bid, 0) + nullif(ask, 0)) / 2 AS mid,
-               coalesce(bid + ask, bid, ask) / 2 AS half_sum
+               coalesce(bid, ask) IS NULL AND mid IS NOT NULL AS is_mid_alone,
+               coalesce(bid, if(is_mid_alone, NULL, 0)) AS bid,
+               if(is_mid_alone, nullif(mid, 0), (coalesce(bid, 0) + nullif(ask, 0)) / 2) AS mid,
+               if(is_mid_alone, mid, coalesce(bid + ask, bid, ask) / 2) AS half_sum
         FROM raw_option_quotes JOIN wanted USING (date, root, expiry, strike, "right")
         WHERE {IN_RANGE}
         QUALIFY {STANDS} OVER (PARTITION BY id)
@@ -84,7 +85,12 @@ def closing_quotes(reader: Reader, requests: Sequence[tuple[date, ClosingQuote]]
             yield mark(day, request.on, request.contract, "quoted", 1.0, row)
             continue
         quote = mark(day, request.on, request.contract, field, value, row)
-        yield quote if field in ("settle", "vwap") else with_sides(quote, field, row["quoted_bid"], row["quoted_ask"])
+        if field in ("settle", "vwap"):
+            yield quote
+        elif row["is_mid_alone"]:
+            yield quote._replace(detail="a mid, with no bid or ask")
+        else:
+            yield with_sides(quote, field, row["quoted_bid"], row["quoted_ask"])
 
 
 def quotes_arrived(reader: Reader, requests: Sequence[tuple[date, QuotesArrived]]) -> Iterator[Mark]:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from methodologies.errors import UsageError, suggestion
 from warehouse.ledger.sequence import END_OF_TIME, Ledger, read_ledger
-from warehouse.storage.database import Warehouse
+from warehouse.storage.database import Warehouse, query
 from warehouse.tables.ledger import JUDGEMENTS, LOADS, TICKER, VERSION, VERSIONS
 from warehouse.tables.model import Column, Type, quoted
-from warehouse.tables.raw import RAW_TABLES
+from warehouse.tables.raw import OPTION_QUOTES, RAW_TABLES
 from warehouse.tables.results import RESULT_TABLES
 from warehouse.tables.schema import standing_raw_rows, standing_rows
 
@@ -24,6 +24,11 @@ def export(warehouse: Warehouse, name: str, target: Path, as_of: datetime = END_
     """Goes to a file, so that a slow reader of the output does not hold the warehouse."""
     with warehouse.reading() as connection:
         rows, columns, order = _shape(name, read_ledger(connection, as_of=as_of), as_of)
+        # Most homes have no chain of mids alone.
+        if name == OPTION_QUOTES.name and not query(
+            connection, "SELECT 1 FROM raw_option_quotes WHERE mid IS NOT NULL LIMIT 1"
+        ):
+            columns = [column for column in columns if column.name != "mid"]
         texts = ", ".join(f"{_as_text(column)} AS {column.sql}" for column in columns)
         by = ", ".join(f"found.{quoted([each])}" for each in order)
         connection.sql(f"SELECT {texts} FROM ({rows}) AS found ORDER BY {by}").write_csv(str(target), header=True)

@@ -43,8 +43,12 @@ def _to_format_4(connection: DuckDBPyConnection) -> None:
     """)
 
 
+def _to_format_5(connection: DuckDBPyConnection) -> None:
+    connection.execute("ALTER TABLE raw_option_quotes ADD COLUMN mid DOUBLE")
+
+
 # MIGRATIONS[n] takes format n + 1 to format n + 2. Write each as literal SQL: the declarations move on.
-MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2, _to_format_3, _to_format_4]
+MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [_to_format_2, _to_format_3, _to_format_4, _to_format_5]
 
 
 def format_version() -> int:

@@ -92,10 +92,11 @@ OPTION_QUOTES = RawTable(
         *_SIDES,
         number("settle", "The exchange's settlement price", NOT_NEGATIVE, nullable=True),
         number("vwap", "The closing volume-weighted average price", NOT_NEGATIVE, nullable=True),
+        number("mid", "The mid of a quote that came with no bid and no ask", NOT_NEGATIVE, nullable=True),
     ),
     key=("date", *_CONTRACT_KEY),
     row_rules=_EXPIRY_RULES,
-    optional=("settle", "vwap"),
+    optional=("settle", "vwap", "mid"),
 )
 
 SERIES_TICKS = RawTable(
