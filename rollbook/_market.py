@@ -11,6 +11,7 @@ import pandas as pd
 from methodologies.catalog.resolution import Catalog, build_catalog
 from methodologies.errors import DataError, UsageError
 from pipelines.home.folder import shipped_catalog
+from pipelines.ingest.drafts import write_draft
 from pipelines.ingest.files import find_files
 from pipelines.ingest.reading_options import reading_options
 from pipelines.ingest.receipts import described
@@ -46,17 +47,34 @@ class Market:
         scale: float | str | None = None,
         conflicts: str | None = None,
         adjusted: bool = False,
+        expiry: Day | None = None,
+        right: str | None = None,
+        columns: Mapping[str, str | None] | None = None,
+        draft_mapping: str | os.PathLike[str] | None = None,
     ) -> pd.DataFrame:
         """Store files, folders, DataFrames or Series, and say what became of each.
 
-        The options are those of `rollbook load`. If any is refused, the others are stored and DataError is raised.
+        The options are those of `rollbook load`, and `columns` maps each field to its column, as `--column` does.
+        If any is refused, the others are stored and DataError is raised.
         """
         options = {
             "symbol": symbol, "date": date, "root": root, "layout": layout, "date_order": date_order,
             "decimal": decimal, "timezone": timezone, "scale": scale, "conflicts": conflicts,
+            "expiry": expiry, "right": right,
         }  # fmt: skip
         typed = {name: str(plain_data(value)) for name, value in options.items() if value is not None}
-        loader = Loader(self._warehouse, reading_options(self._layouts(), {**typed, "adjusted": adjusted}))
+        if not isinstance(columns, Mapping | None):
+            raise UsageError('columns must be a dict, as in {"close": "Fixing"}.')
+        pairs = [f"{field}={'' if name is None else name}" for field, name in (columns or {}).items()]
+        files, _ = find_files(Path(each) for each in data if isinstance(each, str | os.PathLike))
+        is_alone = len(data) == 1 and len(files) <= 1
+        reading = reading_options(
+            self._layouts(), {**typed, "adjusted": adjusted, "column": pairs}, is_for_one_file=is_alone
+        )
+        if draft_mapping is not None:
+            said = write_draft(files, reading, Path(draft_mapping))
+            return _receipts([(str(files[0]), None, 0, said)])
+        loader = Loader(self._warehouse, reading)
         outcomes = [each for number, one in enumerate(data, 1) for each in _loaded(loader, one, number)]
         if refusals := [f"{name}: {described(each)}" for name, each in outcomes if _is_refused(each)]:
             raise DataError("\n".join(refusals))
@@ -64,7 +82,7 @@ class Market:
             if isinstance(each, Loaded) and (notes := [note for note in each.notes if not note.startswith("read ")]):
                 warnings.warn(f"{name}: {'; '.join(notes)}", stacklevel=2)
         rows = [(name, getattr(each, "load_id", None), _stored(each), described(each)) for name, each in outcomes]
-        return pd.DataFrame(rows, columns=["source", "load_id", "rows", "message"]).astype({"load_id": "Int64"})
+        return _receipts(rows)
 
     def calculate(
         self, definition: DefinitionLike, *, to: Day | None = None, definitions: Sequence[DefinitionLike] = ()
@@ -140,6 +158,10 @@ def _loaded(loader: Loader, data: Data, number: int) -> list[tuple[str, Outcome]
     if not files:
         raise DataError(f"No data files in {data}.")
     return [(f"{file}{within}", outcome) for file in files for within, outcome in loader.load(file)]
+
+
+def _receipts(rows: Sequence[tuple[str, int | None, int, str]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=["source", "load_id", "rows", "message"]).astype({"load_id": "Int64"})
 
 
 def _is_refused(outcome: Outcome) -> bool:

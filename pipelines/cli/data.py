@@ -54,6 +54,16 @@ def load(
     root: Annotated[
         str | None, typer.Option(metavar="TEXT", help="The options' root, for a file that names none.")
     ] = None,
+    expiry: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM-DD", help="The options' expiry, for a file that names none.")
+    ] = None,
+    right: Annotated[
+        str | None, typer.Option(metavar="call|put", help="The options' right, for a file that names none.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FIELD=NAME", help="The column that holds a field, as in close=Fixing. May be repeated."),
+    ] = None,
     layout: LayoutName = None,
     date_order: DateOrder = None,
     decimal: DecimalMark = None,
@@ -70,6 +80,9 @@ def load(
     adjusted: Annotated[
         bool, typer.Option("--adjusted", help="Store adjusted prices as they are, without their corporate actions.")
     ] = False,
+    draft_mapping: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a draft of a mapping file there, and store nothing.")
+    ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show what would be stored and changed, and store nothing.")
     ] = False,
@@ -84,11 +97,25 @@ def load(
     typed = {
         "symbol": symbol, "date": date, "root": root, "layout": layout, "date_order": date_order, "decimal": decimal,
         "timezone": timezone, "scale": scale, "conflicts": conflicts, "adjusted": adjusted,
+        "expiry": expiry, "right": right, "column": column,
     }  # fmt: skip
+    if draft_mapping:
+        _draft(home_of(context), paths, typed, draft_mapping)
+        return
     is_dry = dry_run and not preview  # a preview stores the rows, in its copy of the home
     raise typer.Exit(
         tried(home_of(context), lambda home: _load_files(home, paths, typed, dry_run=is_dry), preview=preview)
     )
+
+
+def _draft(home: "Home", paths: Sequence[Path], typed: "Typed", target: Path) -> None:
+    from pipelines.ingest.drafts import write_draft
+    from pipelines.ingest.files import find_files
+    from pipelines.ingest.reading_options import reading_options
+
+    files, _ = find_files(paths)
+    said = write_draft(files, reading_options(home.own_layouts(), typed), target)
+    say(f"{files[0]}: {said}")
 
 
 def _load_files(home: "Home", paths: Sequence[Path], typed: "Typed", *, dry_run: bool) -> int:
@@ -98,8 +125,9 @@ def _load_files(home: "Home", paths: Sequence[Path], typed: "Typed", *, dry_run:
     from warehouse.ledger.loads import Loader, PassedOver
     from warehouse.readers.refusal import Refusal
 
-    loader = Loader(home.warehouse, reading_options(home.own_layouts(), typed), dry_run=dry_run)
     files, documents = find_files(paths)
+    options = reading_options(home.own_layouts(), typed, is_for_one_file=len(files) == 1)
+    loader = Loader(home.warehouse, options, dry_run=dry_run)
     for document in documents:
         say(f"{document}: {described(PassedOver('it is not a data file'))}")
     if not files:

@@ -1,7 +1,7 @@
 """Checking what was typed about how to read files."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,18 +11,19 @@ from methodologies.calendars.windows import checked_time_zone
 from methodologies.errors import UsageError, parsed, suggestion
 from warehouse.readers.layouts.mapping_files import Conflicts, Layout, Scaled, parse_layout, shipped_layouts
 from warehouse.readers.layouts.reading_options import ReadingOptions
+from warehouse.readers.layouts.vocabulary import Field
 from warehouse.readers.values.dates import DateOrder
 from warehouse.readers.values.numbers import DecimalMark
 
-Typed = Mapping[str, str | bool | None]
+Typed = Mapping[str, str | bool | Sequence[str] | None]
 
 
-def reading_options(own: list[Layout], typed: Typed) -> ReadingOptions:
+def reading_options(own: list[Layout], typed: Typed, *, is_for_one_file: bool = False) -> ReadingOptions:
     def checked(checks: Mapping[str, Callable[[str], Any]]) -> dict[str, Any]:
         texts = {name: text for name in checks if isinstance(text := typed.get(name), str)}
         return {name: parsed(f"--{name.replace('_', '-')}", text, checks[name]) for name, text in texts.items()}
 
-    given = checked({"symbol": checked_symbol, "root": checked_symbol, "date": lambda text: str(iso_date(text))})
+    given = checked({"symbol": checked_symbol, "root": checked_symbol, "date": _day, "expiry": _day, "right": _right})
     stated = checked(
         {
             "timezone": checked_time_zone,
@@ -32,8 +33,35 @@ def reading_options(own: list[Layout], typed: Typed) -> ReadingOptions:
             "scale": _scale,
         }
     ) | ({"adjusted": True} if typed.get("adjusted") else {})
+    if isinstance(pairs := typed.get("column"), list | tuple) and pairs:
+        stated["columns"] = _columns(pairs)
     name = typed.get("layout")
-    return ReadingOptions(given, stated, own, _layout(name, own) if isinstance(name, str) else None)
+    return ReadingOptions(given, stated, own, _layout(name, own) if isinstance(name, str) else None, is_for_one_file)
+
+
+def _day(text: str) -> str:
+    return str(iso_date(text))
+
+
+def _right(text: str) -> str:
+    if text.lower() not in ("c", "p", "call", "put", "calls", "puts"):
+        raise ValueError("must be call or put")
+    return text[0].upper()
+
+
+def _columns(pairs: Sequence[str]) -> dict[str, str | None]:
+    """With no name, no column holds the field."""
+    columns: dict[str, str | None] = {}
+    for pair in pairs:
+        field, equals, name = (each.strip() for each in pair.partition("="))
+        if not equals or field.lower() not in get_args(Field):
+            raise UsageError(
+                f"--column: {pair!r} must be FIELD=NAME, where FIELD is one of {', '.join(get_args(Field))}."
+            )
+        if field.lower() in columns:
+            raise UsageError(f"--column: {pair!r} is the second for {field.lower()}. Give one.")
+        columns[field.lower()] = name or None
+    return columns
 
 
 def _one_of(choices: Any) -> Callable[[str], str]:

@@ -126,3 +126,12 @@ def test_define_overwrites_no_other_index(user):
     user.define(DEFINITION, "KEEP.yaml")
     with pytest.raises(rollbook.UsageError, match="holds another definition"):
         rollbook.Home(user.home.path).define(KEYS | {"ticker": "KEEP"})
+
+
+def test_load_takes_columns_an_expiry_and_a_right_and_writes_a_draft(user):
+    home, file = rollbook.Home(user.home.path), user.file("Basis,bid,ask\n500,5,6\n")
+    options = {"root": "SPY", "date": "2024-03-13", "expiry": "2024-03-15", "right": "put"}
+    home.load(file, columns={"strike": "Basis"}, draft_mapping=user.folder / "draft.yaml", **options)
+    assert 'strike: "Basis"' in (user.folder / "draft.yaml").read_text()
+    assert list(home.load(file, columns={"strike": "Basis"}, **options)["rows"]) == [1]
+    assert user.ok("export", "option_quotes").out.endswith("\n2024-03-13,SPY,2024-03-15,500,P,5,6,,\n")

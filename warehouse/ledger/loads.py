@@ -1,13 +1,12 @@
 """Appending a file's rows to the warehouse with their provenance."""
 
-import json
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import duckdb
 import pandas as pd
@@ -15,16 +14,14 @@ import pandas as pd
 from methodologies.errors import UsageError
 from warehouse.ledger.corrections import Corrections, corrections, later_correction
 from warehouse.ledger.inventory import is_simulated, newest_load
-from warehouse.ledger.sequence import read_ledger
+from warehouse.ledger.repeats import EarlierLoad, earlier_loads, recorded
 from warehouse.readers.containers.files import sha256
 from warehouse.readers.containers.frames import write_frame
 from warehouse.readers.containers.unpacking import Source, sources
-from warehouse.readers.layouts.headers import NoTable
 from warehouse.readers.layouts.reading_options import ReadingOptions
-from warehouse.readers.planning.plans import SUPPLIABLE
-from warehouse.readers.refusal import Refusal
+from warehouse.readers.refusal import NoTable, Refusal
 from warehouse.readers.staging.stage import StagedFile, stage_file
-from warehouse.storage.database import Connection, Warehouse, append, query, release
+from warehouse.storage.database import Connection, Warehouse, append, release
 from warehouse.storage.placeholders import HasPlaceholder
 from warehouse.tables.ledger import COVERAGE, LOADS
 from warehouse.tables.model import Row
@@ -109,28 +106,35 @@ class Loader:
         """`path` is None for a DataFrame."""
         if not isinstance(source.table, Path):
             return source.table or PassedOver("it is not a data file")
-        sheet = {} if source.sheet is None else {"sheet": source.sheet}
+        is_only_table = self.options.is_for_one_table and source.is_alone
         try:
             with self.warehouse.reading() as connection:
-                if (earlier := self._surely_loaded(connection, source.digest, sheet)) and _stands(earlier, path):
+                loads = earlier_loads(connection, source.digest, source.sheet)
+                same = [each for each in loads if each.is_surely(self.options, is_only_table=is_only_table)]
+                if (earlier := _already(connection, same)) and _stands(earlier, path):
                     return earlier
             with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
-                name = PurePath(f"{path or FRAME}/{source.member}")
-                staged = stage_file(source.table, name, self.options, Path(folder), on_progress)
+                try:
+                    staged = stage_file(source, PurePath(path or FRAME), self.options, Path(folder), on_progress)
+                except Refusal as refusal:
+                    if doubted := [each for each in loads if not each.is_of_this_reader]:
+                        raise type(refusal)(f"{refusal}\n  {_misread(doubted[0])}.") from None
+                    raise
                 if not is_unchanged():
                     raise Refusal("it changed while it was being read. Load it again once it is fully written.")
                 is_stored = bool(staged.tables) and not self.dry_run
                 with self.warehouse.writing() if is_stored else self.warehouse.reading() as connection:
                     # Another process may have got there first.
                     self._check_kind_of_home(connection)
-                    reading = staged.reading | sheet
-                    same = [number for number, each in _earlier_loads(connection, source.digest) if each == reading]
-                    earlier = AlreadyLoaded(same[0], later_correction(connection, same[0])) if same else None
-                    if earlier and _stands(earlier, path):
+                    loads = earlier_loads(connection, source.digest, source.sheet)
+                    loads = [each for each in loads if each.is_comparable(staged)]
+                    same = [each for each in loads if each.holds(connection, staged)]
+                    if (earlier := _already(connection, same)) and _stands(earlier, path):
                         return earlier
+                    notes = [*staged.notes, *(_checked_misread(connection, each) for each in loads if not same)]
                     changes = corrections(connection, staged.tables)
                     place = f"{path.resolve()}{f'/{source.member}' * bool(source.member)}" if path else FRAME
-                    stored_as = _store(connection, place, source.digest, reading, staged) if is_stored else None
+                    stored_as = _store(connection, place, source, staged) if is_stored else None
         except HasPlaceholder as error:
             raise Refusal(str(error)) from None
         except (duckdb.IOException, duckdb.OutOfMemoryException) as error:
@@ -138,23 +142,33 @@ class Loader:
         except OSError as error:
             raise Refusal(f"it cannot be read: {error.strerror or error}.") from None
         return Loaded(
-            stored_as, staged.title, {each.table.name: each.coverage for each in staged.tables}, changes, staged.notes
+            stored_as, staged.title, {each.table.name: each.coverage for each in staged.tables}, changes, notes
         )
-
-    def _surely_loaded(self, connection: Connection, digest: str, sheet: Mapping[str, str]) -> AlreadyLoaded | None:
-        """Without reading it. A mapping file may have changed, and a date may come from the path."""
-        options = self.options
-        if options.layout or options.own_layouts:
-            return None
-        for load_id, reading in _earlier_loads(connection, digest):
-            supplied = {name: reading.pop(name) for name in SUPPLIABLE if name in reading}
-            if supplied.items() <= options.given.items() and reading == {**options.stated, **sheet}:
-                return AlreadyLoaded(load_id, later_correction(connection, load_id))
-        return None
 
     def _check_kind_of_home(self, connection: Connection) -> None:
         if is_simulated(connection) and not self.simulated:
             raise UsageError("This home holds the demo's simulated market. Load your files into another: --home DIR.")
+
+
+def _already(connection: Connection, same: Sequence[EarlierLoad]) -> AlreadyLoaded | None:
+    return AlreadyLoaded(same[0].load_id, later_correction(connection, same[0].load_id)) if same else None
+
+
+def _misread(load: EarlierLoad) -> str:
+    return (
+        f"An earlier release read this file differently, as load {load.load_id}. "
+        f"If that was wrong, take its rows back with `rollbook withdraw {load.load_id}`"
+    )
+
+
+def _checked_misread(connection: Connection, load: EarlierLoad) -> str:
+    """Storing the file anew must not undo a correction unasked."""
+    if later := later_correction(connection, load.load_id):
+        raise Refusal(
+            f"its rows would change. {_misread(load)}, and load it again. "
+            f"It would then win over load {later}, which corrected it."
+        )
+    return _misread(load)
 
 
 def _stands(earlier: AlreadyLoaded, path: Path | None) -> bool:
@@ -170,12 +184,7 @@ def _signature(path: Path) -> tuple[int, int, int] | None:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _earlier_loads(connection: Connection, digest: str) -> list[tuple[int, dict[str, Any]]]:
-    sql = f"SELECT * FROM loads WHERE sha256 = ? AND {read_ledger(connection).visible} ORDER BY load_id DESC"
-    return [(load["load_id"], json.loads(load["options"])) for load in query(connection, sql, [digest])]
-
-
-def _store(connection: Connection, place: str, digest: str, reading: Mapping[str, Any], staged: StagedFile) -> int:
+def _store(connection: Connection, place: str, source: Source, staged: StagedFile) -> int:
     load_id = newest_load(connection) + 1
     for each in staged.tables:
         connection.execute(
@@ -189,9 +198,9 @@ def _store(connection: Connection, place: str, digest: str, reading: Mapping[str
     load = {
         "load_id": load_id,
         "path": os.fsencode(place).decode(errors="backslashreplace"),
-        "sha256": digest,
+        "sha256": source.digest,
         "layout": staged.layout,
-        "options": json.dumps(reading, sort_keys=True),
+        "options": recorded(staged, source.sheet),
         "rows": sum(row["rows"] for row in coverage),
         "loaded_at": datetime.now(UTC),
         "release": release(),

@@ -1,10 +1,31 @@
 """Values that a vendor has rescaled: strikes in thousandths, and prices adjusted for corporate actions."""
 
+import re
+from collections.abc import Collection
 from math import log
 
 from methodologies.formatting import plain
 from warehouse.readers.refusal import Refusal
+from warehouse.readers.values.numbers import rough
 from warehouse.storage.database import Connection, literal, query
+
+# In dollars, none is listed in the US.
+_NO_STRIKE = 100_000
+
+
+def strikes_are_thousandths(texts: Collection[str]) -> bool:
+    """Of a vendor that writes dollars in some files, with three decimals, and thousandths in others."""
+    strikes = [strike for text in texts if (strike := rough(text))]
+    if not strikes or any(re.search(r"\.\d{3}", text) for text in texts) or any(strike % 10 for strike in strikes):
+        return False
+    if max(strikes) >= _NO_STRIKE:
+        return True
+    if all(strike % 500 == 0 for strike in strikes):
+        raise Refusal(
+            f"nothing in it tells whether the strike {plain(strikes[0])} is in dollars or in thousandths. "
+            "Give --scale strike=1 or --scale strike=0.001."
+        )
+    return False
 
 
 def check_strikes_were_scaled(scratch: Connection, table: str, factor: float) -> None:

@@ -3,19 +3,20 @@
 Nothing is left out or changed without a note.
 """
 
-from collections.abc import Callable
-
 from methodologies.calendars.business_days import calendar
-from warehouse.readers.layouts.mapping_files import Layout
-from warehouse.readers.planning.plans import Plan
+from methodologies.formatting import counted
+from warehouse.readers.checking.roots import joined_roots
+from warehouse.readers.checking.selection import selected
+from warehouse.readers.planning.columns import Columns
 from warehouse.readers.refusal import Refusal
-from warehouse.storage.database import Connection, literal, query
+from warehouse.storage.database import literal, query
 from warehouse.tables.raw import CORPORATE_ACTIONS, OPTION_QUOTES, OPTION_TICKS, SERIES, RawTable
 
 HOLIDAY = "dated on a day when the exchange was closed, so at best a copy of the session before"
 
 # Rows with this reason say nothing, so leaving them out needs no note.
 _SILENT = ""
+_NO_VALUE, _ZERO = "with no value", "with a level of 0"
 # A series that is always above this, but for its zeros, is a level.
 _NO_RATE = 20
 
@@ -23,12 +24,11 @@ _NO_RATE = 20
 class Cleaner:
     """Makes the view `kept_TABLE` from `typed_TABLE`."""
 
-    def __init__(
-        self, scratch: Connection, table: RawTable, plan: Plan, layout: Layout, place: Callable[[int], str]
-    ) -> None:
-        self.scratch, self.table, self.plan, self.layout, self.place = scratch, table, plan, layout, place
+    def __init__(self, columns: Columns, table: RawTable) -> None:
+        self.columns, self.table = columns, table
+        self.scratch, self.plan, self.layout = columns.cells.scratch, columns.plan, columns.layout
         self.source = f"typed_{table.name}"
-        self.parts = {number: part for number, part in enumerate(plan.parts) if part.table is table}
+        self.parts = {number: part for number, part in enumerate(self.plan.parts) if part.table is table}
         # Conditions by reason. The first that a row meets is its reason.
         self.skips: dict[str, str] = {_SILENT: "is_empty", "that repeat the header": "is_header"}
         # By note: a condition, and the values that then take the place of some columns.
@@ -38,10 +38,30 @@ class Cleaner:
 
     def apply(self) -> tuple[dict[str, int], list[str]]:
         """Gives the rows skipped, by reason, and the notes."""
+        is_only_table = self.columns.is_only_table
         if "expiry" in self.table.names:
+            self.source = joined_roots(self.scratch, self.source, self.plan, is_only_table=is_only_table)
             self._of_expiries()
+        if is_only_table:
+            # A root that joined the old ones leaves the later ones as they are.
+            given = {
+                name: value
+                for name, value in self.columns.given.items()
+                if name != "root" or name not in self.plan.supplied
+            }
+            self.source, others = selected(self.scratch, self.table, self.source, self.plan, given)
+            self.skips |= others
+        if "mid" in self.table.names and all(
+            "bid" in part.fields and "mid" in part.fields for part in self.parts.values()
+        ):
+            self.changes["mids left out, beside a bid or an ask"] = (
+                "mid IS NOT NULL AND coalesce(bid, ask) IS NOT NULL",
+                {"mid": "NULL"},
+            )
         if not self.plan.is_native:
             self._of_vendors()
+        elif self.table is SERIES:
+            self.skips[_NO_VALUE] = "close IS NULL AND date IS NOT NULL"
         # A row that cannot be read is never skipped: it refuses the file.
         reason = " ".join(
             f"WHEN {'' if number < 2 else 'unreadable IS NULL AND '}({sql}) THEN {number}"
@@ -71,7 +91,7 @@ class Cleaner:
         }
         skipped = {text: found[number] for number, text in enumerate(self.skips) if number in found and text != _SILENT}
         notes = [
-            f"skipped {row['n']:,} {'row' if row['n'] == 1 else 'rows'} {text} (first on {self.place(row['first'])})"
+            f"skipped {counted(row['n'], 'row')} {text} (first on {self.columns.cells.place(row['first'])})"
             for text, row in skipped.items()
         ]
         notes += [
@@ -107,20 +127,26 @@ class Cleaner:
         elif self.table in (OPTION_QUOTES, OPTION_TICKS):
             self._of_options()
         else:
-            self.skips["with no value"] = "value IS NULL AND time IS NOT NULL"
+            self.skips[_NO_VALUE] = "value IS NULL AND time IS NOT NULL"
+            names = {
+                self.columns.header.names[at]
+                for part in self.parts.values()
+                if isinstance(at := part.fields["value"], int)
+            }
+            self._of_zeros("value", is_price=self.plan.has_snapshots or any("price" in name for name in names))
 
     def _of_series(self) -> None:
         # Of several series side by side, the shorter ones end in blanks.
         self.skips[_SILENT] += " OR (unreadable IS NULL AND date IS NULL AND close IS NULL)" * (len(self.parts) > 1)
-        self.skips["with no value"] = "close IS NULL AND date IS NOT NULL"
+        self.skips[_NO_VALUE] = "close IS NULL AND date IS NOT NULL"
         # A rate or a dividend may be 0, but those come without a high and a low.
         has_range = any("high" in part.fields for part in self.parts.values())
-        if has_range if self.layout.zero_is_missing is None else self.layout.zero_is_missing:
-            self.skips["with a level of 0"] = "close = 0"
-        elif self.layout.zero_is_missing is None:
-            levels = f"SELECT symbol FROM {self.source} WHERE close <> 0 GROUP BY ALL HAVING min(close) >= {_NO_RATE}"
-            if symbols := ", ".join(literal(row["symbol"] or "") for row in query(self.scratch, levels)):
-                self.skips["with a level of 0"] = f"close = 0 AND symbol IN ({symbols})"
+        self._of_zeros("close", is_price=has_range)
+        if self.layout.minus_marks_an_average:
+            self.changes["closes with a minus sign, which marks the average of bid and ask, stored without it"] = (
+                "close < 0",
+                {"close": "-close"},
+            )
         if has_range and self.layout.table is None:
             self._check_is_daily()
         unusable = "close > 0 AND (high = 0 OR low = 0 OR high < low)"
@@ -130,16 +156,35 @@ class Cleaner:
         )
         self.changes["opens of 0 left blank"] = ("close > 0 AND open = 0", {"open": "NULL"})
 
+    def _of_zeros(self, name: str, *, is_price: bool) -> None:
+        if is_price if self.layout.zero_is_missing is None else self.layout.zero_is_missing:
+            self.skips[_ZERO] = f"{name} = 0"
+        elif self.layout.zero_is_missing is None:
+            levels = f"SELECT symbol FROM {self.source} GROUP BY ALL HAVING min(nullif({name}, 0)) >= {_NO_RATE}"
+            if symbols := ", ".join(literal(row["symbol"] or "") for row in query(self.scratch, levels)):
+                self.skips[_ZERO] = f"{name} = 0 AND symbol IN ({symbols})"
+
     def _check_is_daily(self) -> None:
-        starts = "max(dayofweek(date)) = min(dayofweek(date)) AND max(dayofweek(date)) <= 1 OR max(day(date)) = 1"
-        if query(self.scratch, f"SELECT 1 FROM {self.source} HAVING count(DISTINCT date) >= 3 AND ({starts})"):
+        """A holiday moves the start of a week or a month by some days."""
+        (found,) = query(
+            self.scratch,
+            f"""
+            SELECT count(*) >= 3 AND min(gap) >= 4 AND median(gap) >= 7 AS is_sparse,
+                   avg(CAST(dayofweek(date) <= 1 AS INTEGER)) >= 0.6 OR max(day(date)) <= 4 AS is_at_start
+            FROM (SELECT date, date - lag(date) OVER (ORDER BY date) AS gap
+                  FROM (SELECT DISTINCT date FROM {self.source} WHERE date IS NOT NULL))
+            """,
+        )
+        if found["is_sparse"] and not found["is_at_start"]:
+            self.plan.notes.append("its bars are a week or more apart, so their highs and lows may not be one day's")
+        elif found["is_sparse"]:
             raise Refusal(
                 "its rows look like weekly or monthly bars, dated at their start. Download daily ones; or if these "
                 "are, say `table: series` in a mapping file."
             )
 
     def _of_options(self) -> None:
-        has_settle = " OR settle > 0" * (self.table is OPTION_QUOTES)
+        has_settle = " OR settle > 0 OR mid > 0" * (self.table is OPTION_QUOTES)
         if not query(
             self.scratch,
             f"SELECT 1 FROM {self.source} WHERE bid <> 0 OR ask <> 0 OR unreadable IS NOT NULL{has_settle} LIMIT 1",
@@ -156,5 +201,14 @@ class Cleaner:
                 self.skips[HOLIDAY] = f"date IN ({holidays})"
             self.changes["VWAPs of 0 left blank, as they mean no trades"] = ("vwap = 0", {"vwap": "NULL"})
         self.skips["of contracts that had expired"] = "expiry < date AND expiry >= date - 7"
+        if self.table is OPTION_TICKS and self.layout.interval_snapshots and self._are_on_whole_seconds():
+            self.changes["snapshots stored a microsecond before their stamp, within the interval that they end"] = (
+                "true",
+                {"time": "time - INTERVAL 1 MICROSECOND", "date": "new_york_date(time - INTERVAL 1 MICROSECOND)"},
+            )
         if self.layout.blank_bid_is_zero:
             self.changes["blank bids read as 0, as they mean that the bid has gone"] = ("bid IS NULL", {"bid": "0"})
+
+    def _are_on_whole_seconds(self) -> bool:
+        """The same vendors' files of every quote are not."""
+        return not query(self.scratch, f"SELECT 1 FROM {self.source} WHERE epoch_us(time) % 1000000 <> 0 LIMIT 1")

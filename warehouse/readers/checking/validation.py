@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from warehouse.readers.layouts.cells import Cells
 from warehouse.readers.layouts.mapping_files import Conflicts
-from warehouse.readers.parsing.cells import Cells
 from warehouse.readers.parsing.expressions import CONTRACT_RULE, SYNTAX_RULES
 from warehouse.readers.planning.plans import Plan
 from warehouse.readers.refusal import Refusal
@@ -130,6 +130,11 @@ class Checker:
                 "The file names no option root, so these may be an AM-settled and a PM-settled contract, "
                 "such as SPX and SPXW. Use a file with roots or OCC symbols, or leave both out with --conflicts skip"
             )
+        elif "underlying" in fields:
+            advice = (
+                "Roots from before mid-2010 were joined, so one of these may be an adjusted contract. "
+                "Leave both out with --conflicts skip"
+            )
         return self._refusal(row["line"], row["part"], row["differs"], f"must not differ from {same}. {advice}")
 
     def _first_fault(self, batch: pa.RecordBatch) -> _Fault | None:
@@ -159,7 +164,9 @@ class Checker:
         source = fields.get(name, fields.get("contract"))
         found = source
         if isinstance(source, int):
-            shown_too = f" || coalesce(' ' || c{fields['clock']}, '')" if name == "time" and "clock" in fields else ""
+            shown_too = (
+                f" || coalesce(' ' || c{fields['clock']}, '')" if name in ("date", "time") and "clock" in fields else ""
+            )
             sql = f"SELECT tidy(c{source}){shown_too} AS cell FROM cells LIMIT 1 OFFSET ?"
             name, found = (
                 self.cells.header.cells[source],

@@ -16,6 +16,7 @@ DELIMITERS = ",;\t|"
 _CHUNK = 1 << 22
 _TAIL_BYTES = 1 << 18
 _MOST_FOOTER_LINES = 200
+_SPLIT_NUMBER = re.compile(r"(^|,)[^\d,]{0,3}(\d{1,3},\d{3}(\.\d+)?|\d+,\d{1,4}),")
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -107,6 +108,32 @@ def cut_footer(copy: Path, delimiter: str, is_footer: Callable[[list[str]], bool
         sum(_values(each, delimiter) for each in texts),
         sum(bool(each.strip(f' \n"{delimiter}')) for each in texts),
     )
+
+
+def even_out(copy: Path, delimiter: str, header: list[str]) -> bool:
+    """Mends rows that differ from the header only by a separator at their end. Tells whether all then fit.
+
+    Among commas, a surplus one may also come from a number that was split in two, before a blank last value.
+    """
+    width, mended = len(header), copy.with_suffix(".even")
+    fitting = blank_ends = surplus = suspects = 0
+    with copy.open(encoding="utf-8", newline="\n") as rows, mended.open("w", encoding="utf-8", newline="") as target:
+        for line in rows:
+            content, count = line.rstrip("\n "), _values(line, delimiter)
+            if count == width + 1 and content.endswith(delimiter):
+                surplus, suspects = surplus + 1, suspects + (delimiter == "," and bool(_SPLIT_NUMBER.search(content)))
+                content = content[:-1]
+            elif count == width - 1 and not header[-1]:
+                content += delimiter
+            elif count != width:
+                return False
+            elif content.strip(delimiter):
+                fitting, blank_ends = fitting + 1, blank_ends + content.endswith(delimiter)
+            target.write(content + "\n")
+    if suspects and (blank_ends or (not fitting and suspects == surplus)):
+        return False
+    mended.replace(copy)
+    return True
 
 
 def shape_faults(rows: Path, skip: int, delimiter: str, header: list[str]) -> Iterator[tuple[int, str]]:

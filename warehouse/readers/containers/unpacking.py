@@ -12,8 +12,10 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from warehouse.readers.containers import documents, files
+from warehouse.readers.containers import files, workbooks
 from warehouse.readers.containers.files import check_size, check_unpacked_size, first_bytes, sha256
+from warehouse.readers.containers.json_tables import is_json, json_table
+from warehouse.readers.containers.markup import is_markup, markup_sheets
 from warehouse.readers.refusal import Refusal
 
 DOCUMENT_SUFFIXES = {".md", ".pdf", ".html", ".yaml", ".yml"}
@@ -43,6 +45,8 @@ class Source:
     table: Path | Refusal | None
     digest: str = ""
     sheet: str | None = None
+    # Whether the download has no other.
+    is_alone: bool = True
 
 
 def is_document(name: str) -> bool:
@@ -78,9 +82,11 @@ def _tables(path: Path, source: Source, folder: Path, depth: int) -> Iterator[So
     elif start.startswith(_ZIP):
         yield from _zip_tables(path, source, folder, depth)
     elif start.startswith(_OLD_EXCEL):
-        yield from _sheets(documents.old_workbook_sheets(path, folder), source)
-    elif documents.is_json(path):
-        yield replace(source, table=documents.json_table(path, folder))
+        yield from _sheets(workbooks.old_workbook_sheets(path, folder), source)
+    elif is_markup(path):
+        yield from _sheets(markup_sheets(path, folder), source)
+    elif is_json(path):
+        yield replace(source, table=json_table(path, folder))
     else:
         yield replace(source, table=path)
 
@@ -120,15 +126,15 @@ def _zip_tables(path: Path, source: Source, folder: Path, depth: int) -> Iterato
         check_unpacked_size(unpacked, path.stat().st_size)
         if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
             check_size(unpacked, files.MAX_DOCUMENT_BYTES, "the unpacked workbook")
-            yield from _sheets(documents.workbook_sheets(path, folder), source)
+            yield from _sheets(workbooks.workbook_sheets(path, folder), source)
             return
         visible = [entry for entry in entries if not (entry.is_dir() or _is_hidden(entry.filename))]
-        if all(is_document(entry.filename) for entry in visible):
+        if not (count := sum(not is_document(entry.filename) for entry in visible)):
             raise Refusal("the archive holds no data file.")
         for entry in sorted(visible, key=lambda entry: entry.filename):
-            yield from _member_tables(
-                archive, entry, "/".join(filter(None, [source.member, entry.filename])), folder, depth
-            )
+            member = "/".join(filter(None, [source.member, entry.filename]))
+            for each in _member_tables(archive, entry, member, folder, depth):
+                yield replace(each, is_alone=each.is_alone and count == 1)
 
 
 def _member_tables(
@@ -152,7 +158,8 @@ def _member_tables(
 def _sheets(sheets: list[tuple[str, Path]], source: Source) -> Iterator[Source]:
     if not sheets:
         raise Refusal("the workbook is empty.")
-    return (replace(source, table=table, sheet=name if len(sheets) > 1 else None) for name, table in sheets)
+    is_alone = len(sheets) == 1
+    return (replace(source, table=table, sheet=None if is_alone else name, is_alone=is_alone) for name, table in sheets)
 
 
 def _is_hidden(name: str) -> bool:

@@ -1,7 +1,7 @@
 """A text or Parquet table as a DuckDB view of text cells, named c0, c1 and so on."""
 
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,6 +15,8 @@ from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection
 from warehouse.tables.model import Type
 
+MOST_VALUES = 100_000
+
 _TYPES = {"DOUBLE": Type.NUMBER, "DATE": Type.DATE, "TIMESTAMP WITH TIME ZONE": Type.TIME}
 
 
@@ -22,6 +24,7 @@ _TYPES = {"DOUBLE": Type.NUMBER, "DATE": Type.DATE, "TIMESTAMP WITH TIME ZONE": 
 class Cells:
     """Describes the view `cells`. Its row n, counted from 0, is the file's line `first_line` + n."""
 
+    scratch: Connection
     header: Header
     first_line: int
     rows: int
@@ -35,6 +38,20 @@ class Cells:
     def place(self, line: int) -> str:
         return f"{'line' if self.file else 'row'} {line}"
 
+    def first_rows(self, positions: Sequence[int], limit: int) -> list[tuple[str, ...]]:
+        return self.scratch.execute(f"SELECT {_trimmed(positions)} FROM cells LIMIT {limit}").fetchall()
+
+    def distinct_rows(self, positions: Sequence[int], limit: int = MOST_VALUES) -> list[tuple[str, ...]]:
+        return self.scratch.execute(f"SELECT DISTINCT {_trimmed(positions)} FROM cells LIMIT {limit}").fetchall()
+
+    def distinct(self, position: int, limit: int = MOST_VALUES) -> list[str]:
+        """Without the blank."""
+        return [text for (text,) in self.distinct_rows([position], limit) if text]
+
+    def has_match(self, position: int, pattern: str) -> bool:
+        sql = f"SELECT 1 FROM cells WHERE regexp_full_match(upper(trim(c{position})), ?) LIMIT 1"
+        return bool(self.scratch.execute(sql, [pattern]).fetchall())
+
     def malformed(self, cause: str) -> Refusal:
         """Finds the line that DuckDB could not read."""
         if self.file:
@@ -43,14 +60,15 @@ class Cells:
         return Refusal(f"it cannot be read: {cause.strip().splitlines()[0]}")
 
 
-def open_cells(scratch: Connection, path: Path, folder: Path, layouts: Sequence[Layout]) -> Cells:
+def open_cells(
+    scratch: Connection, path: Path, folder: Path, layouts: Sequence[Layout], named: Collection[str]
+) -> Cells:
+    """`named` has the columns that the user says it has."""
     if first_bytes(path, 4) == b"PAR1":
-        return _parquet_cells(scratch, _plainly_named(path, folder), layouts)
+        return _parquet_cells(scratch, _plainly_named(path, folder), layouts, named)
     lines = text.first_lines(path, TITLE_LINES + SAMPLE_ROWS)
     if not any(line.strip() for line in lines):
         raise Refusal("it is empty.")
-    if lines[0].lstrip().lower().startswith(("<!doctype", "<html", "<?xml")):
-        raise Refusal("it is a web page or XML, and not a table. The download may have failed; else save it as CSV.")
     header = find_header(
         {
             each: [text.split(line, each) for line in lines]
@@ -58,8 +76,9 @@ def open_cells(scratch: Connection, path: Path, folder: Path, layouts: Sequence[
             if any(each in line for line in lines)
         },
         layouts,
+        named,
     )
-    cells = _text_cells(path, folder, header)
+    cells = _text_cells(scratch, path, folder, header)
     scratch.read_csv(
         str(cells.file),
         auto_detect=False,
@@ -74,25 +93,25 @@ def open_cells(scratch: Connection, path: Path, folder: Path, layouts: Sequence[
     return cells
 
 
-def _text_cells(path: Path, folder: Path, header: Header) -> Cells:
+def _text_cells(scratch: Connection, path: Path, folder: Path, header: Header) -> Cells:
     skip, delimiter, width = header.last_line, header.delimiter, len(header.cells)
     _check_width(width)
     if rows := text.plain_rows(path, skip, delimiter, width, header.is_footer):
-        return Cells(header, skip + 1, rows, file=_plainly_named(path, folder), skip=skip)
+        return Cells(scratch, header, skip + 1, rows, file=_plainly_named(path, folder), skip=skip)
 
     copy = folder / "rows.csv"
     lines, values = text.copy_rows(path, skip, copy, delimiter, width)
     cut_lines, cut_values, footer_lines = text.cut_footer(copy, delimiter, header.is_footer)
-    cells = Cells(header, skip + 1, lines - cut_lines, footer_lines, copy)
+    cells = Cells(scratch, header, skip + 1, lines - cut_lines, footer_lines, copy)
     if not cells.rows:
         raise Refusal("it has a header but no rows.")
     # DuckDB forgives surplus empty values, and would read a close of `1,234.5` as 1 with an open of 234.5.
-    if values - cut_values != cells.rows * width:
+    if values - cut_values != cells.rows * width and not text.even_out(copy, delimiter, header.cells):
         raise cells.malformed("its rows do not have as many values as its header.")
     return cells
 
 
-def _parquet_cells(scratch: Connection, file: Path, layouts: Sequence[Layout]) -> Cells:
+def _parquet_cells(scratch: Connection, file: Path, layouts: Sequence[Layout], named: Collection[str]) -> Cells:
     """Typed values pass through their shortest text, so both formats meet the same rules."""
     try:
         source = scratch.read_parquet(str(file), hive_partitioning=False)
@@ -117,7 +136,7 @@ def _parquet_cells(scratch: Connection, file: Path, layouts: Sequence[Layout]) -
         cause = str(error).replace(str(file), "the file").splitlines()[0]
         raise Refusal(f"the Parquet data is damaged or incomplete ({cause}). Fetch the file again.") from None
     table = [list(source.columns), *([(cell or "").strip() for cell in row] for row in sample)]
-    return Cells(find_header({"": table}, layouts, title_lines=0), 1, rows, typed=typed)
+    return Cells(scratch, find_header({"": table}, layouts, named, title_lines=0), 1, rows, typed=typed)
 
 
 def _plainly_named(path: Path, folder: Path) -> Path:
@@ -133,3 +152,7 @@ def _plainly_named(path: Path, folder: Path) -> Path:
 def _check_width(columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise Refusal(f"it has over {MAX_COLUMNS:,} columns, the limit.")
+
+
+def _trimmed(positions: Sequence[int]) -> str:
+    return ", ".join(f"coalesce(trim(c{at}), '')" for at in positions)

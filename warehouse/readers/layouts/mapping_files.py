@@ -42,6 +42,7 @@ class Layout(Keys):
     title: str = ""
     recognise: list[str] = Field(default_factory=list)
     unless: list[str] = Field(default_factory=list)
+    others: list[str] | None = None
     files: str | None = None
     header: list[str] = Field(default_factory=list)
 
@@ -61,8 +62,13 @@ class Layout(Keys):
     adjusted: bool = False
 
     bars_stamped_at: Literal["start", "end"] = "start"
+    evening_bars: Literal["same_day", "next_day"] | None = None
+    interval_snapshots: bool = False
+    delay_minutes: Annotated[int, Field(ge=0, le=1440)] = 0
     clock_in_milliseconds: bool = False
     prices_in_billionths: bool = False
+    strikes_may_be_thousandths: bool = False
+    minus_marks_an_average: bool = False
     blank_bid_is_zero: bool = False
     zero_is_missing: bool | None = None
     adjusted_for_splits: bool = False
@@ -80,6 +86,13 @@ class Layout(Keys):
         wanted = self.recognise or [name for name in self.columns.values() if name] or list(self.symbols)
         return all(plain_name(each) in names for each in wanted) and not any(
             plain_name(each) in names for each in self.unless
+        )
+
+    def is_surely(self, cells: Sequence[str]) -> bool:
+        """Whether a header that fits is the vendor's own, and not another's with like names."""
+        spelled = {cell.strip("[] ") for cell in cells} - {""}
+        return spelled.issuperset(self.recognise) and (
+            self.others is None or spelled <= {*self.recognise, *self.others}
         )
 
 

@@ -9,13 +9,23 @@ from warehouse.readers.layouts.mapping_files import Layout, shipped_layouts
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    # A symbol, a date or a root, for a file that does not say.
+    # A symbol, a date, a root, an expiry or a right, for a file that does not say.
     given: Mapping[str, str] = field(default_factory=dict)
     # Keys of a layout, which win over those of the one that a file has.
     stated: Mapping[str, Any] = field(default_factory=dict)
     own_layouts: Sequence[Layout] = ()
     # Used whether or not a file looks like it.
     layout: Layout | None = None
+    # Then what is given must also hold of a file that says it itself. Among several, it is meant for the others.
+    is_for_one_table: bool = False
+
+    @property
+    def named_columns(self) -> list[str]:
+        return list(filter(None, self.stated.get("columns", {}).values()))
+
+    def applied_to(self, layout: Layout) -> Layout:
+        merged = {key: getattr(layout, key) | self.stated.get(key, {}) for key in ("scale", "columns")}
+        return layout.model_copy(update={**self.stated, **merged})
 
     def layouts_for(self, file_name: str) -> list[Layout]:
         if self.layout:

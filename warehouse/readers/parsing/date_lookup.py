@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 import pyarrow as pa
 
-from warehouse.readers.layouts.mapping_files import Layout
 from warehouse.readers.parsing.expressions import LATE_EXPIRY_DAYS, Expressions
 from warehouse.readers.values import dates
 from warehouse.readers.values.dates import DateOrder
@@ -22,7 +21,7 @@ def learn_dates(scratch: Connection, sql: Expressions) -> list[str]:
             f"SELECT DISTINCT {column} FROM texts ORDER BY 1 LIMIT {_MOST_DATES}"
         ).fetchall():
             if text:
-                found[name, text] = _readings(name, text, sql.layout)
+                found[name, text] = _readings(name, text, sql)
     dates.check_not_half_converted({text: each for (name, text), each in found.items() if name != "expiry"})
     order = sql.layout.date_order or dates.date_order(
         {text: each for (_, text), each in found.items() if each}, _orders_of_symbols(scratch, sql)
@@ -42,9 +41,10 @@ def _date_texts(sql: Expressions) -> Iterator[tuple[str, str]]:
             yield "time", f"CASE WHEN plain_time({sql.zone}, {text}) IS NULL THEN stamp({text})['day'] END"
 
 
-def _readings(name: str, text: str, layout: Layout) -> dict[DateOrder, date]:
+def _readings(name: str, text: str, sql: Expressions) -> dict[DateOrder, date]:
     if name == "date":
-        return dates.daily_readings(text, layout.timezone)
+        text, zone, shift = dates.from_epoch(text, sql.plan.epoch_unit), sql.layout.timezone, sql.plan.evening_shift
+        return dates.daily_readings(text, zone) if shift is None else dates.bar_readings(text, zone, shift)
     return dates.expiry_readings(text) if name == "expiry" else dates.readings(text)
 
 

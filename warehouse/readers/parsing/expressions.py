@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from methodologies.calculation.names import DECORATION_PATTERN
 from methodologies.calendars.business_days import NEW_YORK
+from warehouse.readers.layouts.cells import Cells
 from warehouse.readers.layouts.mapping_files import Layout
-from warehouse.readers.parsing.cells import Cells
 from warehouse.readers.planning.plans import Part, Plan
 from warehouse.readers.values import numbers, occ
 from warehouse.readers.values.numbers import DecimalMark
@@ -24,10 +24,11 @@ SYNTAX_RULES = {
 }
 
 
-CONTRACT_RULE = "must be an OCC symbol that agrees with the row's expiry, strike and right"
+CONTRACT_RULE = "must be an OCC symbol that agrees with the row's expiry, strike and right. "
+"A name from before mid-2010 needs --root"
 
 
-_PRICES = ("close", "open", "high", "low", "value", "bid", "ask", "settle", "vwap")
+_PRICES = ("close", "open", "high", "low", "value", "bid", "ask", "mid", "settle", "vwap")
 
 
 # A symbol's expiry may be the Saturday after the day that it settles on, which may be a Thursday.
@@ -55,25 +56,37 @@ class Expressions:
         table, is_plain = part.table, self.mark is None
         given = {name: self.text(part, name) for name in part.fields if name != "clock"}
         numeric = [name for name in given if name in table.names and table.column(name).type is Type.NUMBER]
-        is_marker = {name: "false" if is_plain else f"is_marked_blank(t_{name})" for name in numeric}
+        remarks = ", ".join(map(literal, part.remarks))
+        is_marker = {
+            name: "false"
+            if is_plain
+            else f"(is_marked_blank(t_{name}){f' OR t_{name} IN ({remarks})' * bool(remarks)})"
+            for name in numeric
+        }
 
         values = {
             column.name: self._value(part, column.name) if column.name in given else f"NULL::{column.type.value}"
             for column in table.native
         }
+        if "underlying" in given:
+            values["underlying"] = self.word(part, "underlying", "tidy(t_underlying)")
         faults = [
             f"WHEN v_{name} IS NULL AND t_{name} IS NOT NULL AND NOT {is_marker.get(name, 'false')} THEN '{name}'"
             for name in given
-            if name != "contract"
+            if name not in ("contract", "underlying")
         ]
         final = {name: f"v_{name}" for name in values}
+        if table.is_ticks:
+            final["date"] = "new_york_date(v_time)"
         if "contract" in given:
             values["contract"] = "occ_parts(t_contract)"
             final |= {name: f"coalesce(v_{name}, occ_{name}(v_contract))" for name in ("expiry", "strike", "right")}
             final["root"] = "coalesce(occ_root(v_contract), v_root)"
+            if "underlying" in given:
+                # The older names are not OCC symbols. The blank root is filled when the old roots are joined.
+                is_old = f"{final['date']} < DATE '{occ.OLD_ROOTS_END}' AND v_underlying IS NOT NULL"
+                final["root"] = f"coalesce({final['root']}, CASE WHEN {is_old} THEN '' END)"
             faults.append(f"WHEN {_contract_fault(final)} THEN 'contract'")
-        if table.is_ticks:
-            final["date"] = "new_york_date(v_time)"
 
         # Another table's header has other names somewhere, and refuses the file.
         same = " AND ".join(f"c{at} = {literal(self.cells.header.cells[at])}" for at in self.positions)
@@ -95,13 +108,9 @@ class Expressions:
             return f"n{source}"
         if self.mark is None and name == "contract":
             text = f"tidy({text})"
-        if (
-            name == "contract"
-            and isinstance(source, int)
-            and any(map(occ.is_old_cboe, self.cells.header.column(source)))
-        ):
-            return occ.from_old_cboe(text)
-        if name == "time" and "clock" in part.fields:
+        if name == "contract" and isinstance(source, int):
+            return occ.as_occ_symbol(text, self.cells.header.column(source))
+        if name in ("date", "time") and "clock" in part.fields:
             as_text = "millisecond_text" if self.layout.clock_in_milliseconds else "clock_text"
             return f"{text} || ' ' || {as_text}({self.text(part, 'clock')})"
         return text
@@ -112,6 +121,9 @@ class Expressions:
             return cell
         if kind is Type.DATE:
             return f"plain_date({cell})" if self.mark is None else _looked_up(name, cell)
+        if kind is Type.TIME and (unit := self.plan.epoch_unit):
+            microseconds = f"TRY_CAST(TRY_CAST({cell} AS DECIMAL(28, 6)) * 1000000 / {unit} AS BIGINT)"
+            return f"timezone('UTC', make_timestamp({microseconds}))"
         if kind is Type.TIME:
             plain = f"plain_time({self.zone}, {cell})"
             if self.mark is None:
@@ -123,6 +135,9 @@ class Expressions:
             return f"coalesce({plain}, epoch_time({cell}), CASE WHEN {fits} THEN {written} END)"
         if kind is Type.NUMBER:
             return self._number(part, name)
+        if name == "kind" and part.kinds:
+            kinds = "".join(f"WHEN {literal(text)} THEN '{kind}' " for text, kind in part.kinds.items())
+            return f"CASE coalesce(tidy({cell}), '') {kinds}END"
         if self.mark is None:
             return self.word(part, name, f"tidy({cell})") if "contract" in part.fields else cell
         return self.word(part, name, cell)
@@ -133,7 +148,7 @@ class Expressions:
         return self.mark is None and kind is not None and is_of(part.table, name, kind)
 
     def word(self, part: Part, name: str, cell: str) -> str:
-        if name in ("symbol", "root"):
+        if name in ("symbol", "root", "underlying"):
             symbol = f"regexp_replace(upper({cell}), '{DECORATION_PATTERN}', '', 'g')"
             renamed = "".join(f"WHEN {literal(old.upper())} THEN '{new}' " for old, new in self.layout.symbols.items())
             return (

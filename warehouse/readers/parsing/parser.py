@@ -6,8 +6,8 @@ of it can settle how its dates and numbers are written.
 
 from dataclasses import replace
 
+from warehouse.readers.layouts.cells import Cells
 from warehouse.readers.layouts.mapping_files import Layout
-from warehouse.readers.parsing.cells import Cells
 from warehouse.readers.parsing.date_lookup import learn_dates
 from warehouse.readers.parsing.expressions import Expressions, is_of
 from warehouse.readers.parsing.macros import PLAIN_MACROS, TOLERANT_MACROS
@@ -24,7 +24,7 @@ class Parser:
     """Makes a view `typed_TABLE` for each of the plan's tables.
 
     Beside the table's columns it has `line`, `part`, `is_empty`, `is_header`, `has_marker` and `unreadable`,
-    the first field that is not of its type.
+    the first field that is not of its type. A chain with old roots also has `underlying`.
     """
 
     def __init__(self, scratch: Connection, cells: Cells, plan: Plan, layout: Layout) -> None:
@@ -90,6 +90,7 @@ class Parser:
             f"{sql} AS {name}" for name, sql in (_CONSTANTS | {"line": f"rowid + {self.cells.first_line}"}).items()
         )
         columns = ", ".join(f'{words.get(name, quoted([name]))} AS "{name}"' for name in part.table.names)
+        columns += ", underlying" * ("underlying" in part.fields)
         self.scratch.execute(
             f"CREATE VIEW typed_{part.table.name} AS SELECT {columns}, is_empty, unreadable, {constants} FROM plain"
         )

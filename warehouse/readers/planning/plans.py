@@ -1,17 +1,16 @@
 """What a plan is made of."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from warehouse.readers.layouts.vocabulary import Field
-from warehouse.tables.raw import (
-    RawTable,
-)
+from warehouse.tables.raw import RawTable
 
 # A column's position, or a value for every row.
 Fields = dict[str, int | str]
 
-# The fields that the command line can supply, as --symbol, --date and --root.
-SUPPLIABLE: tuple[Field, ...] = ("symbol", "date", "root")
+# The fields that the command line can supply, each by the option of its name.
+SUPPLIABLE: tuple[Field, ...] = ("symbol", "date", "root", "expiry", "right")
 
 
 @dataclass(frozen=True)
@@ -22,15 +21,23 @@ class Part:
     fields: Fields
     # Its value is blank or neutral on most days, which says that nothing happened.
     is_sparse: bool = False
+    # The kind of corporate action that each of a vendor's words stands for.
+    kinds: Mapping[str, str] = field(default_factory=dict)
+    # Words that stand in its column before the series starts, and count as blanks.
+    remarks: Sequence[str] = ()
 
 
 @dataclass
 class Plan:
     parts: list[Part] = field(default_factory=list)
-    # A native file means just what it says. A vendor's has habits, such as rows without a value.
+    # A native file means just what it says. A vendor's has habits, such as zeros for blanks.
     is_native: bool = False
     # One row is expected for each key, even of ticks.
     has_snapshots: bool = False
-    # Of the options, those that were used.
+    # How many of its counts since 1970 make a second, if some are too near 1970 to tell by themselves.
+    epoch_unit: int | None = None
+    # For daily bars with a time of day: the days from an evening's stamp to its trading day.
+    evening_shift: int | None = None
+    # Of the options, those that were used; and what the file's path or title said in their place.
     supplied: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

@@ -1,132 +1,119 @@
 """The plan of a file of series: closes, bars or ticks, with any dividends and splits beside them."""
 
 import re
-from collections.abc import Sequence
 
-from methodologies.calculation.names import checked_symbol
-from warehouse.readers.layouts.vocabulary import KNOWN, SYNONYMS, Field, is_adjusted, plain_name
+from warehouse.readers.layouts.aliases import DATE_NAMES
+from warehouse.readers.layouts.vocabulary import (
+    AMOUNTS,
+    EX_DATES,
+    KNOWN,
+    PAYMENT_DATES,
+    SETTLEMENTS,
+    Field,
+    plain_name,
+)
+from warehouse.readers.planning import bars
 from warehouse.readers.planning.columns import Columns
 from warehouse.readers.planning.plans import Fields
 from warehouse.readers.planning.timestamps import stamped, when_of
-from warehouse.readers.refusal import Refusal
-from warehouse.tables.raw import (
-    CORPORATE_ACTIONS,
-    SERIES,
-    SERIES_TICKS,
-)
+from warehouse.readers.planning.wide import is_symbol, plan_wide
+from warehouse.readers.refusal import NoTable, Refusal
+from warehouse.tables.raw import CORPORATE_ACTIONS, SERIES, SERIES_TICKS
 
 _BAR: tuple[Field, ...] = ("close", "open", "high", "low")
-
-
 _ACTIONS: tuple[Field, ...] = ("dividend", "split")
+_SPECIAL, _NO_CASH = r"(?i).*(special|extra).*|sc", r"(?i).*(stock|split|spin|right|scrip).*"
 
 
 def plan_series(columns: Columns) -> None:
     header = columns.header
+    if {"weight", "marketvalue"} <= set(header.names) and not {"date", "asofdate", "asof"} & set(header.names):
+        raise NoTable("it lists a fund's holdings on one day, and no series.")
     if header.symbols:
         _named_groups(columns)
     elif columns.layout.symbols and columns.first("close") is None and columns.first("symbol") is None:
-        _wide(columns)
-    elif any(columns.first(name) is not None for name in (*_BAR, *_ACTIONS, "symbol", "value")):
-        _group(columns, when_of(columns, SERIES, SERIES_TICKS) | columns.found("symbol"), range(len(header.cells)))
+        plan_wide(columns)
+    elif (
+        _prices(columns) or _actions(columns) or columns.found("symbol", "value").keys() - columns.layout.values.keys()
+    ):
+        _group(columns, when_of(columns, SERIES, SERIES_TICKS) | columns.found("symbol"))
     else:
-        _wide(columns)
+        plan_wide(columns)
 
 
 def _named_groups(columns: Columns) -> None:
     """Each series has some columns, and its own dates or those to its left."""
     header = columns.header
-    dates = [at for at, name in enumerate(header.names) if name in SYNONYMS["date"] + SYNONYMS["time"]]
+    dates = [at for at, name in enumerate(header.names) if name in DATE_NAMES]
     for symbol in dict.fromkeys(header.symbols.values()):
         own = [at for at, each in header.symbols.items() if each == symbol and at not in dates]
         if own and dates:
+            group = columns.without(set(range(len(header.cells))) - set(own))
             nearest = max((at for at in dates if at < own[0]), default=dates[0])
-            is_usable = _is_symbol(symbol) or len(set(header.symbols.values())) > 1
-            _group(
-                columns,
-                stamped(columns, nearest, SERIES, SERIES_TICKS) | ({"symbol": symbol} if is_usable else {}),
-                own,
-            )
+            is_usable = is_symbol(symbol) or len(set(header.symbols.values())) > 1
+            _group(group, stamped(group, nearest, SERIES, SERIES_TICKS) | ({"symbol": symbol} if is_usable else {}))
     if not columns.plan.parts:
         columns.add(SERIES, {})
 
 
-def _group(columns: Columns, key: Fields, positions: Sequence[int]) -> None:
-    bar, actions = columns.found(*_BAR, within=positions), columns.found(*_ACTIONS, within=positions)
+def _group(columns: Columns, key: Fields) -> None:
+    bar, actions = _prices(columns), _actions(columns)
     if "time" in key or columns.layout.table == SERIES_TICKS.name:
-        is_bars = "open" in bar and "close" in bar
-        side = "open" if columns.layout.bars_stamped_at == "start" else "close"
-        columns.plan.has_snapshots = is_bars
-        if is_bars:
-            columns.plan.notes.append(
-                f"bars are taken as stamped at their {columns.layout.bars_stamped_at}, so each {side} is a tick"
-            )
-        value = bar.get(side) if is_bars else columns.first("value", positions)
-        value = bar.get("close") if value is None else value
-        columns.add(SERIES_TICKS, key | ({} if value is None else {"value": value}))
+        _ticks(columns, key, bar)
         return
-    ex_dates = [at for at in positions if columns.header.names[at] in ("exdate", "exdividenddate")]
-    if (
-        bar
-        and key.keys() == {"date"}
-        and plain_name(columns.given.get("symbol", "-")) in set(columns.header.names) - KNOWN - {""}
-    ):
+    given = plain_name(columns.given.get("symbol", ""))
+    if bar and key.keys() == {"date"} and given in set(columns.header.names) - KNOWN - {""}:
         raise Refusal("the symbol given is also a column, beside one that reads as a price. Load that column alone.")
     if bar or not actions:
         columns.add(SERIES, key | bar)
+    ex_dates = columns.every(EX_DATES)
+    when: Fields = {"date": ex_dates[0]} if ex_dates and "date" not in columns.layout.columns else {}
     for kind, at in () if columns.layout.adjusted else actions.items():
-        when: Fields = {"date": ex_dates[0]} if ex_dates and "date" not in columns.layout.columns else {}
-        columns.add(CORPORATE_ACTIONS, key | when | {"kind": kind, "value": at}, is_sparse=True)
+        types = columns.every(["type", "dividendtype", "distributiontype"]) if kind == "dividend" and not bar else []
+        kinds = _kinds(columns.cells.distinct(types[0])) if types else {}
+        fields = key | when | {"kind": types[0] if kinds else kind, "value": at}
+        columns.add(CORPORATE_ACTIONS, fields, is_sparse=True, kinds=kinds)
 
 
-def _wide(columns: Columns) -> None:
-    """A column for each series, named by its header."""
-    header, when = columns.header, when_of(columns, SERIES, SERIES_TICKS)
-    table, value = (SERIES_TICKS, "value") if "time" in when else (SERIES, "close")
-    renamed = {plain_name(name): symbol for name, symbol in columns.layout.symbols.items()}
-    positions = [
-        at
-        for at, name in enumerate(header.names)
-        if at not in when.values()
-        and (
-            name in renamed
-            if renamed
-            else name and name not in KNOWN and not is_adjusted(name) and not _is_prose(header.column(at))
-        )
-    ]
-    for at in positions:
-        cell = header.cells[at]
-        # A word in small letters more likely describes the values than names them.
-        names_it = _is_symbol(cell) and not (len(positions) == 1 and "symbol" in columns.given and cell != cell.upper())
-        if renamed or names_it:
-            columns.add(
-                table,
-                when
-                | {
-                    "symbol": renamed.get(header.names[at]) or columns.layout.symbol_prefix + checked_symbol(cell),
-                    value: at,
-                },
-            )
-        elif len(positions) == 1:
-            columns.add(table, when | {value: at})
-    if not columns.plan.parts and positions:
-        listed = ", ".join(repr(header.cells[at]) for at in positions[:5])
-        raise Refusal(
-            f"its columns {listed} name no symbol. Say which series each is, under `symbols` in a mapping file."
-        )
-    if not columns.plan.parts:
-        columns.add(table, when)
+def _ticks(columns: Columns, key: Fields, bar: Fields) -> None:
+    value: int | str | None
+    if "open" in bar and "close" in bar:
+        end = bars.stamped_at(columns, [at for name in ("time", "clock") if isinstance(at := key.get(name), int)])
+        side = "open" if end == "start" else "close"
+        columns.plan.has_snapshots, value = True, bar[side]
+        columns.plan.notes.append(f"bars are taken as stamped at their {end}, so each {side} is a tick")
+    else:
+        value = columns.first("value") if "close" not in columns.layout.columns else None
+        value = bar.get("close") if value is None else value
+    columns.add(SERIES_TICKS, key | ({} if value is None else {"value": value}))
 
 
-def _is_symbol(text: str) -> bool:
-    try:
-        return bool(re.search("[A-Z]", checked_symbol(text)))
-    except ValueError:
-        return False
+def _prices(columns: Columns) -> Fields:
+    """A future's price of the day is its settlement, and not its last trade."""
+    bar = columns.found(*_BAR)
+    if "close" in columns.layout.columns:
+        return bar
+    if bar.get("close") == _amount(columns):
+        bar.pop("close", None)
+    is_native = {"date", "symbol", "close"} <= set(columns.header.names)
+    settlement = None if is_native else columns.named(SETTLEMENTS, "close")
+    return bar | ({"close": settlement} if settlement is not None and any(columns.numbers(settlement)) else {})
 
 
-def _is_prose(cells: Sequence[str]) -> bool:
-    """A column of remarks beside the series."""
-    return bool(cells) and all(
-        re.search(r"[^\W\d]{4}", cell) and cell.upper() not in ("NULL", "NONE") for cell in cells
-    )
+def _actions(columns: Columns) -> Fields:
+    amount = _amount(columns)
+    return ({} if amount is None else {"dividend": amount}) | columns.found(*_ACTIONS)
+
+
+def _amount(columns: Columns) -> int | None:
+    """In a list of dividends, a column that would elsewhere be a price or nothing."""
+    if columns.every([*EX_DATES, *PAYMENT_DATES]) and not columns.found("dividend", "split", "open", "high"):
+        return columns.named(AMOUNTS, "dividend")
+    return None
+
+
+def _kinds(types: list[str]) -> dict[str, str]:
+    """Empty if all are plain dividends. What is paid in shares gets no kind of ours, and so refuses the file."""
+    kinds = {each: "special_dividend" if re.fullmatch(_SPECIAL, each) else "dividend" for each in ["", *types]}
+    kinds |= {each: "no cash" for each in types if re.fullmatch(_NO_CASH, each)}
+    return kinds if set(kinds.values()) != {"dividend"} else {}

@@ -6,9 +6,8 @@ from pathlib import Path
 import pyarrow.parquet
 
 from warehouse.readers.containers.unpacking import sources
-from warehouse.readers.layouts.headers import NoTable
 from warehouse.readers.layouts.reading_options import ReadingOptions
-from warehouse.readers.refusal import Refusal
+from warehouse.readers.refusal import NoTable, Refusal
 from warehouse.readers.staging.stage import stage_file
 from warehouse.tables.model import Row
 from warehouse.tables.raw import SERIES
@@ -24,9 +23,7 @@ def read_series(path: Path, options: ReadingOptions) -> list[Row]:
         with tempfile.TemporaryDirectory(prefix="rollbook-") as folder:
             try:
                 staged = (
-                    stage_file(source.table, path / source.member, options, Path(folder), lambda share: None).tables
-                    if source.table
-                    else []
+                    stage_file(source, path, options, Path(folder), lambda share: None).tables if source.table else []
                 )
             except NoTable as refusal:
                 refusals.append(refusal)

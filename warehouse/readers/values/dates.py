@@ -28,6 +28,9 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 # From 1970: smaller numbers are more likely days since 1960, as SAS and Stata count them.
 _SERIALS = range(25_569, 73_051)
 _YEARS_AHEAD = 30
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+# From this time of day on, a daily bar's stamp may be the start of the next day's session.
+EVENING = time(15)
 
 
 class Stamp(NamedTuple):
@@ -89,6 +92,45 @@ def looks_like_a_date(text: str) -> bool:
     return 5 <= len(text) <= 50 and any(map(str.isdigit, text)) and bool(readings(stamp(text).day))
 
 
+def is_moment(text: str) -> bool:
+    """Also a count of seconds before 1970. A number of five digits is more often a price or an id than a date."""
+    return (looks_like_a_date(text) and not re.fullmatch(r"\d{5}(\.0*)?", text)) or bool(
+        re.fullmatch(r"-\d{8,19}", text)
+    )
+
+
+def epoch_unit(texts: Collection[str]) -> int | None:
+    """How many of a column's counts since 1970 make a second. Near 1970, one count alone would not tell."""
+    if not all(re.fullmatch(r"-?[0-9]{1,19}(\.[0-9]+)?", text) for text in texts):
+        return None
+    digits = max((len(text.lstrip("-").partition(".")[0]) for text in texts), default=0)
+    is_counted = digits > 8 or (digits == 8 and any(text.startswith("-") for text in texts))
+    return int(1000 ** ((digits - 8) // 3)) if is_counted else None
+
+
+def from_epoch(text: str, unit: int | None) -> str:
+    """As a stamp in UTC, if there is a unit."""
+    if unit is None or not re.fullmatch(r"-?[0-9]{1,19}(\.[0-9]+)?", text):
+        return text
+    seconds = int(text.partition(".")[0]) // unit
+    return (_UNIX_EPOCH + timedelta(seconds=seconds)).isoformat() if abs(seconds) < 10**10 else text
+
+
+def local_moment(day: date, clock: time, own_zone: tzinfo | None, zone: str | None) -> datetime:
+    """On the clock of `zone`, or else of New York. A time that names no zone is on that clock already."""
+    local = ZoneInfo(zone) if zone else NEW_YORK
+    return datetime.combine(day, clock, own_zone or local).astimezone(local)
+
+
+def bar_readings(text: str, zone: str | None, evening_shift: int) -> dict[DateOrder, date]:
+    """The trading day of a daily bar that is stamped with a time of day."""
+    day, clock, own_zone = stamp(text)
+    if clock is None or clock == time.min:
+        return readings(day)
+    moments = {order: local_moment(each, clock, own_zone, zone) for order, each in readings(day).items()}
+    return {order: each.date() + timedelta(evening_shift * (each.time() >= EVENING)) for order, each in moments.items()}
+
+
 def daily_readings(text: str, zone: str | None) -> dict[DateOrder, date]:
     """A daily row may carry a clock time: midnight, or one from the close on. `zone` is the one stated, if any."""
     day, clock, own_zone = stamp(text)
@@ -130,6 +172,13 @@ def date_order(texts: Mapping[str, Mapping[DateOrder, date]], preferred: Collect
                 f"Give --date-order {' or '.join(best)}."
             )
     return best[0]
+
+
+def settled_days(texts: Collection[str], order: DateOrder | None) -> dict[str, date]:
+    """Those of the texts, all without a clock time, that are dates in the order stated or else in the one that fits."""
+    found = {text: each for text in texts if (each := readings(text))}
+    order = order or date_order(found)
+    return {text: each[order] for text, each in found.items() if order in each}
 
 
 def check_not_half_converted(texts: Mapping[str, Mapping[DateOrder, date]]) -> None:

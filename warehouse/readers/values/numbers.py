@@ -116,3 +116,10 @@ def decimal_mark(scratch: Connection, table: str, columns: Sequence[str], hint: 
                 "Give --decimal point or --decimal comma."
             )
     return mark
+
+
+def rough(text: str) -> float | None:
+    """For evidence about a column, and not for storing: the decimal mark is guessed from the one text."""
+    text = re.sub(r"[$€£%\s]", "", text)
+    text = text.replace(".", "").replace(",", ".") if re.search(r",\d\d?$", text) else text.replace(",", "")
+    return float(text) if re.fullmatch(_ungrouped("point"), text) else None

@@ -37,7 +37,7 @@ def refusal(user, path):
         (SERIES, "2024-03-04 11:00,NDX,1,,", "date: '2024-03-04 11:00' must be a date"),
         (SERIES, "0024-03-04,NDX,1,,", "date: '0024-03-04' must lie in the years"),
         (SERIES, ",NDX,1,,", "date: must not be blank"),
-        (SERIES, "2024-03-04,NDX,,,", "close: must not be blank"),
+        (SERIES, "2024-03-04,NDX,none yet,,", "close: 'none yet' must be a finite"),
         *((SERIES, f"2024-03-04,NDX,1,{x},", f"high: '{x}' must be a finite") for x in ("inf", "1e999", "1_0", "+-1")),
         (SERIES, '2024-03-04,NDX,"1,5,0",,', "close: '1,5,0' must be a finite number"),
         (SERIES, "2024-03-04,NDX,1,1,2", "high: '1' must not be below low"),
@@ -75,8 +75,8 @@ def test_a_bad_row(user, good, row, message):
         ("date,symbol,close\n", "a header but no rows"),
         ("date,symbol,close\n,,\n", "a header but no rows"),
         ("a,b\n1,2\n", "series: date,symbol,close[,open,high,low]"),
-        ("date,close\n2024-03-01,1\n", "lacks symbol. Add the column symbol, or give --symbol"),
-        ("date,symbol,clse\n2024-03-01,X,1\n", "If 'clse' means close, rename it"),
+        ("date,close\n2024-03-01,1\n", "lacks symbol. For the symbol, give --symbol"),
+        ("date,symbol,clse\n2024-03-01,X,1\n", "If 'clse' means close, give --column close=clse"),
         ("date,symbol,close,Close\n2024-03-01,X,1,2\n", "column close stands twice"),
         ("date,symbol,expiry,strike,close\n2024-03-01,X,2024-03-04,1,1\n", "looks like option_quotes"),
         ("date,symbol,close\n2024-03-01,X,1,234.5\n", "line 2: the row has 4 values and the header has 3"),
@@ -121,8 +121,8 @@ def test_a_bad_file(user, content, message):
 
 def test_a_bad_parquet_row(user):
     path = user.folder / "bad.parquet"
-    pq.write_table(pa.table({"date": ["2024-03-01", "2024-03-04"], "symbol": ["X", "X"], "close": [1, None]}), path)
-    assert "row 2, column close: must not be blank" in refusal(user, path)
+    pq.write_table(pa.table({"date": ["2024-03-01", "2024-03-04"], "symbol": ["X", None], "close": [1, 2]}), path)
+    assert "row 2, column symbol: must not be blank" in refusal(user, path)
 
 
 @pytest.mark.parametrize(
@@ -135,6 +135,10 @@ def test_a_bad_parquet_row(user):
         [".", "--timezone", "Mars"],
         [".", "--layout", "freed"],
         [".", "--date-order", "dym"],
+        [".", "--right", "both"],
+        [".", "--expiry", "March"],
+        [".", "--column", "price=Last"],
+        [".", "--column", "close"],
     ],
 )
 def test_a_wrong_call(user, arguments):

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import json
 import zipfile
 from datetime import date
 
@@ -11,6 +12,7 @@ import pytest
 import xlwt
 
 from warehouse.readers.containers import files
+from warehouse.readers.refusal import Refusal
 
 ONE, TWO = "date,symbol,close\n2024-03-01,A,1\n", "date,symbol,close\n2024-03-01,B,2\n"
 
@@ -88,3 +90,91 @@ def test_an_old_workbook(user):
 def test_limits(user, monkeypatch, limit, content, cause):
     monkeypatch.setattr(files, limit, 1)
     assert cause in user("load", user.file(content)).err
+
+
+DAYS, CLOSES = ["2024-03-13", "2024-03-14"], [1.5, 2]
+ROWS = [list(row) for row in zip(DAYS, CLOSES, strict=True)]
+RECORDS = [{"date": day, "close": close} for day, close in ROWS]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"status": "ok", "date": DAYS, "close": CLOSES},
+        {"dataset": {"column_names": ["Date", "Close"], "data": ROWS}},
+        {"datatable": {"data": ROWS, "columns": [{"name": "date"}, {"name": "close"}]}},
+        {"header": {"format": ["date", "close"]}, "response": ROWS},
+        [["date", "close"], *ROWS],
+        {"columns": ["Close"], "index": DAYS, "data": [[1.5], [2]]},
+        {"Close": {"1710288000000": 1.5, "1710374400000": 2}},
+        {"Meta Data": {"1. Information": "Daily"}, "Series": {day: {"4. close": close} for day, close in ROWS}},
+        {"response": [{"contract": {"symbol": "X"}, "data": RECORDS}]},
+        {"bars": {"X": RECORDS, "Y": RECORDS}},
+        "\n".join(map(json.dumps, RECORDS)),
+    ],
+    ids=range(11),
+)
+def test_json_in_its_usual_shapes(read, document):
+    content = document if isinstance(document, str) else json.dumps(document)
+    assert read(content, symbol="X").rows == ["2024-03-13,X,1.5", "2024-03-14,X,2"]
+
+
+@pytest.mark.parametrize(
+    ("document", "cause"),
+    [
+        ({"date": DAYS, "close": [1, 2, 3]}, "differ in length"),
+        ({"columns": ["date", "close"], "data": [[DAYS[0], 1, 2]]}, "one value for each name"),
+        ({"error": "Too many requests"}, "holds no table"),
+    ],
+)
+def test_json_without_a_whole_table(read, document, cause):
+    with pytest.raises(Refusal, match=cause):
+        read(json.dumps(document), symbol="X")
+
+
+def xml_sheet(name, *rows):
+    cells = (
+        "".join(f"<ss:Cell{keys}><ss:Data ss:Type='{kind}'>{text}</ss:Data></ss:Cell>" for keys, kind, text in row)
+        for row in rows
+    )
+    table = "".join(f"<ss:Row>{each}</ss:Row>" for each in cells)
+    return f"<ss:Worksheet ss:Name='{name}'><ss:Table>{table}</ss:Table></ss:Worksheet>"
+
+
+def test_xml_saved_as_xls_with_sheets_that_are_no_series(user):
+    def texts(*cells):
+        return [("", "String", cell) for cell in cells]
+
+    day, rate = ("", "DateTime", "2024-03-01T00:00:00.000"), (" ss:Index='3' ss:StyleID='p'", "Number", "0.0533")
+    content = (
+        "\ufeff\ufeff<?xml version='1.0'?><ss:Workbook><ss:Styles><ss:Style ss:ID='p'>"
+        "<ss:NumberFormat ss:Format='Percent'/></ss:Style></ss:Styles>"
+        + xml_sheet("Notes", texts("S&P is a <b>mark</b>"))
+        + xml_sheet("Holdings", texts("Ticker", "Price"), texts("A", "1"))
+        + xml_sheet("Rates", texts("Date", "SOFR", "EFFR"), [day, rate])
+        + "</ss:Workbook>"
+    )
+    assert user.ok("load", user.file(content, "fund.xls")).out.count("passed over") == 2
+    assert closes(user) == [("2024-03-01", "EFFR", "5.33")]
+    assert "ends within a table" in user("load", user.file(content[:-60], "cut.xls")).err
+
+
+def test_html_saved_as_xls(read):
+    content = "<html><table><tr><th>Date<th>X</tr><tr><td>2024-03-13</td><td><b>1,100.5</b></td></tr></table></html>"
+    assert read(content, "levels.xls").rows == ["2024-03-13,X,1100.5"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Date,A,B\n2024-03-13,101,102.5\n2024-03-14,103,104.5,\n",
+        "Date,A,B,\n2024-03-13,101,102.5\n2024-03-14,103,104.5,\n",
+    ],
+)
+def test_a_separator_at_the_end_of_some_rows(read, content):
+    assert read(content).rows == ["2024-03-13,A,101", "2024-03-13,B,102.5", "2024-03-14,A,103", "2024-03-14,B,104.5"]
+
+
+def test_a_split_number_before_a_blank_is_no_trailing_separator(read):
+    with pytest.raises(Refusal, match="line 3: the row has 4 values"):
+        read("Date,A,B\n2024-03-13,999.5,\n2024-03-14,1,004.5,\n")

@@ -76,3 +76,31 @@ def test_a_scale_leaves_a_splits_ratio_alone(user):
         0.01,
     )
     assert [row["value"] for row in user.table("corporate_actions")] == ["0.02", "2"]
+
+
+ODD = "Stichtag;Fixing 11h;Fixing 15h;Geprüft am\n2024-03-04;1;2;2024-03-05\n"
+
+
+def test_a_column_is_named_by_an_option_and_that_is_recorded(user):
+    file = user.file(ODD)
+    said = user("load", file, "--symbol", "X").err
+    assert "'Stichtag', 'Fixing 11h', 'Fixing 15h'" in said
+    assert "--column" in said
+    options = ["--symbol", "X", "--column", "date=Stichtag", "--column"]
+    user.ok("load", file, *options, "close=Fixing 11h")
+    assert "already loaded" in user.ok("load", file, *options, "close=Fixing 11h").out
+    user.ok("load", file, *options, "close=fixing 15h")
+    assert user.ok("export", "series").out.endswith("\n2024-03-04,X,2,,,\n")
+    assert '"close": "Fixing 11h"' in user.table("loads")[0]["options"]
+    assert "lacks the column 'Fixing' for its close" in user("load", file, *options, "close=Fixing").err
+
+
+def test_a_draft_is_finished_into_a_mapping(user):
+    file, draft = user.file(ODD), user.home.layouts / "desk.yaml"
+    user.ok("load", file, "--symbol", "X", "--draft-mapping", draft)
+    assert user.table("loads") == []
+    assert user("load", file, "--draft-mapping", draft).code == 2
+    text = draft.read_text().replace("# date: NAME", "date: Stichtag").replace("# close: NAME", "close: Fixing 15h")
+    draft.write_text(text)
+    assert "read as desk" in user.ok("load", file).out
+    assert user.ok("export", "series").out.endswith("\n2024-03-04,X,2,,,\n")

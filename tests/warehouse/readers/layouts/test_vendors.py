@@ -6,7 +6,8 @@ import pytest
 
 BAR = ["2024-03-13,X,11,10,12,9"]
 CALL, PUT = "2024-03-13,SPXW,2024-03-15,5100,C,1.5,1.7,,", "2024-03-13,SPXW,2024-03-15,5100,P,2.5,2.7,,"
-TICK = "2024-03-13T15:45:00-04:00,SPXW,2024-03-15,5100,C,1.5,1.7"
+# The snapshot of 15:45 is the last quote of the interval that ends then.
+TICK = "2024-03-13T15:44:59.999999-04:00,SPXW,2024-03-15,5100,C,1.5,1.7"
 OPTIONSDX = "[QUOTE_READTIME], [QUOTE_DATE], [EXPIRE_DATE], [C_BID], [C_ASK], [STRIKE], [P_BID], [P_ASK]\n"
 
 SERIES = {
@@ -55,6 +56,24 @@ SERIES = {
         ["2024-03-13,NDX,22,,,", "2024-03-13,SPX,11,,,", "2024-03-14,NDX,23,,,"],
     ),
     "Investing.com": ('"Date","Price","Open","High","Low","Vol.","Change %"\n03/13/2024,11,10,12,9,1.2M,1%\n', BAR),
+    "CRSP": (
+        "PERMNO,date,COMNAM,PRC,RET,SHROUT\n1,20240312,A CORP,0,C,9\n1,20240313,A CORP,-11.5,-0.01,9\n",
+        ["2024-03-13,X,11.5,,,"],
+    ),
+    "Treasury bills": (
+        "Date,13 WEEKS BANK DISCOUNT,13 WEEKS COUPON EQUIVALENT\n03/13/2024,5.2,5.4\n",
+        ["2024-03-13,BILL13W_DISCOUNT,5.2,,,", "2024-03-13,BILL13W_YIELD,5.4,,,"],
+    ),
+    "Databento, raw": (
+        "ts_event,rtype,publisher_id,open,high,low,close,symbol\n"
+        "1710288000000000000,35,2,10000000000,12000000000,9000000000,11000000000,X\n",
+        BAR,
+    ),
+    "ThetaData, an index": (
+        "created,last_trade,open,high,low,close,bid_exchange,bid,ask\n"
+        "2024-03-13T17:15:01.1,2024-03-13T16:02:00,10,12,9,11,0,0,0\n",
+        BAR,
+    ),
     "Stooq": ("Data,Otwarcie,Najwyzszy,Najnizszy,Zamkniecie\n2024-03-13,10,12,9,11\n", BAR),
     "Stooq in bulk": (
         "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<HIGH>,<LOW>,<CLOSE>\nX,D,20240313,000000,10,12,9,11\n",
@@ -68,7 +87,7 @@ QUOTES = {
         [CALL],
     ),
     "Cboe quote table": (
-        '\nS&P 500 INDEX,Last: 5000\n"Date: March 13, 2024 at 8:31 PM EDT",Bid: 1\n'
+        '\nS&P 500 INDEX,Last: 5000\n"Date: March 13, 2024 at 7:31 PM EDT",Bid: 1\n'
         "Expiration Date,Calls,Last Sale,Bid,Ask,Strike,Puts,Last Sale,Bid,Ask\n"
         "Fri Mar 15 2024,SPXW240315C05100000,9,1.5,1.7,5100.00,SPXW240315P05100000,9,2.5,2.7\n",
         [CALL, PUT],
@@ -76,7 +95,7 @@ QUOTES = {
     "Cboe delayed quotes": (
         json.dumps(
             {
-                "timestamp": "2024-03-14 02:10:00",
+                "timestamp": "2024-03-14 00:10:00",
                 "data": {
                     "options": [
                         {"option": "SPXW240315C05100000", "bid": 1.5, "bid_size": 1, "ask": 1.7, "prev_day_close": 9}
@@ -103,6 +122,11 @@ QUOTES = {
     "ThetaData, end of day, version 3": (
         "symbol,expiration,strike,right,created,last_trade,bid_exchange,bid,ask\n"
         "SPXW,2024-03-15,5100,CALL,2024-03-13T17:15:02.120,2024-03-12T10:00:00,5,1.5,1.7\n",
+        [CALL],
+    ),
+    "ThetaData, end-of-day greeks": (
+        "symbol,expiration,strike,right,timestamp,close,bid_exchange,bid,bid_condition,ask,iv_error,underlying_timestamp\n"
+        "SPXW,2024-03-15,5100.000,CALL,2024-03-13T11:02:46.635,9,5,1.5,50,1.7,0,2024-03-13T17:15:18.701\n",
         [CALL],
     ),
     "OptionMetrics": (
@@ -140,8 +164,12 @@ OPTION_TICKS = {
     ),
     "Databento": (
         "ts_recv,ts_event,price,bid_px_00,ask_px_00,symbol\n"
-        "2024-03-13T19:45:00.000000999Z,,9,1.500000000,1.700000000,SPXW  240315C05100000\n",
+        "2024-03-13T19:45:00.000000000Z,,9,1.500000000,1.700000000,SPXW  240315C05100000\n",
         [TICK],
+    ),
+    "Databento, every quote": (
+        "ts_recv,ts_event,bid_px_00,ask_px_00,symbol\n2024-03-13T19:45:00.250000000Z,,1.5,1.7,SPXW  240315C05100000\n",
+        [TICK.replace("44:59.999999", "45:00.250000")],
     ),
     "Databento, raw": (
         "ts_recv,ts_event,bid_px_00,ask_px_00,symbol\n"
@@ -151,6 +179,16 @@ OPTION_TICKS = {
     "ThetaData": (
         "symbol,expiration,strike,right,timestamp,bid_exchange,bid,bid_condition,ask\n"
         "SPXW,2024-03-15,5100.000,CALL,2024-03-13T15:45:00.000,5,1.5,50,1.7\n",
+        [TICK],
+    ),
+    "ThetaData, with strikes in thousandths": (
+        "symbol,expiration,strike,right,timestamp,bid_exchange,bid,bid_condition,ask\n"
+        "SPXW,2024-03-15,5100000,CALL,2024-03-13T15:45:00.000,5,1.5,50,1.7\n",
+        [TICK],
+    ),
+    "ThetaData greeks, version 3": (
+        "symbol,expiration,strike,right,timestamp,bid,ask,iv_error,underlying_timestamp\n"
+        "SPXW,2024-03-15,5100.000,CALL,2024-03-13T15:45:00,1.5,1.7,0,2024-03-13T15:45:00\n",
         [TICK],
     ),
     "ThetaData greeks": (
@@ -172,13 +210,17 @@ OPTION_TICKS = {
 SERIES_TICKS = {
     "bars with no header": ("2024-03-13 09:30:00,10,12,9,11\n", ["2024-03-13T09:30:00-04:00,X,10"]),
     "ThetaData": ("ms_of_day,price,date\n34200000,10,20240313\n", ["2024-03-13T09:30:00-04:00,X,10"]),
+    "ThetaData, with an index price of 0": (
+        "timestamp,price\n2024-03-13T09:30:00,0.00\n2024-03-13T09:30:01,13.5\n",
+        ["2024-03-13T09:30:01-04:00,X,13.5"],
+    ),
     "minute bars": (
         "timestamp,open,high,low,close\n2024-03-13 09:30:00,10,12,9,11\n",
         ["2024-03-13T09:30:00-04:00,X,10"],
     ),
     "Stooq in bulk": (
         "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<HIGH>,<LOW>,<CLOSE>\nX,5,20240313,143500,10,12,9,11\n",
-        ["2024-03-13T09:35:00-04:00,X,11"],
+        ["2024-03-13T09:35:00-04:00,X,10"],
     ),
 }
 DIVIDENDS = {
@@ -201,7 +243,7 @@ def stored(user, table):
 @pytest.mark.parametrize(("table", "vendor"), [(table, vendor) for table in SAMPLES for vendor in SAMPLES[table]])
 def test_a_download_as_it_is(user, table, vendor):
     content, rows = SAMPLES[table][vendor]
-    user.ok("load", user.file(content), "--symbol", "X", "--root", "SPXW")
+    user.ok("load", user.file(content), "--root", "SPXW", *["--symbol", "X"] * (",X," in rows[0]))
     assert stored(user, table) == rows
 
 
@@ -240,7 +282,23 @@ def test_a_chain_takes_its_day_from_its_folder_and_a_holiday_is_skipped(user):
 
 
 def test_a_table_taken_during_the_session_is_no_close(user):
-    file = user.file(QUOTES["Cboe quote table"][0].replace("8:31", "2:31"))
+    file = user.file(QUOTES["Cboe quote table"][0].replace("7:31", "2:31"))
     assert "before the close" in user("load", file).err
     user.ok("load", file, "--date", "2024-03-13")
     assert stored(user, "option_quotes") == [CALL, PUT]
+
+
+@pytest.mark.parametrize(
+    ("header", "title"),
+    [
+        ("Date,Close,Adj Close,Volume", "Yahoo Finance"),
+        ("date,close,adjClose,adjOpen", None),
+        ("Date,Close,Adj Close,Turnover", None),
+        ("Date,Price,Change %,Vol.", "Investing.com"),
+        ("Date,Price,Change,Volume", None),
+    ],
+)
+def test_a_vendor_is_named_only_for_its_own_header(read, header, title):
+    found = read(f"{header}\n2024-03-13,11,8,1\n", symbol="X")
+    assert found.title == (title or "a table with the usual column names")
+    assert title or "Yahoo" not in found.notes

@@ -8,6 +8,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from tests.support import hand_market
+
 SERIES = "date,symbol,close,open,high,low\n2024-03-01,NDX,18207.16,18100,18451.5,18002\n2024-03-04,EFFR,-0.25,,,\n"
 NATIVE = {
     "series": SERIES,
@@ -47,6 +49,7 @@ SAVED_AS = {
     "spreadsheet serials": SERIES.replace("2024-03-01", "45352").replace("2024-03-04", "45355"),
     "footer": SERIES + "\nSource: a vendor, as of today\nTotal,,18206.91,,,\n",
     "a row of spaces": SERIES + ", , , , , \n" + SERIES.partition("\n")[2],
+    "a separator at the end of one row": SERIES.replace("18002\n", "18002,\n").replace(",", ";"),
     "empty last column": SERIES.replace("\n", ",\n"),
 }
 
@@ -104,7 +107,7 @@ def test_options_supply_missing_columns_only(user):
     user.ok("load", closes, "--symbol", "^spx")
     user.ok("load", closes, "--symbol", "NDX")
     assert "already loaded" in user.ok("load", closes, "--symbol", "SPX", "--root", "X").out
-    assert "--symbol not used" in user.ok("load", user.file(SERIES), "--symbol", "VIX").out
+    assert "--symbol not used" in user.ok("load", user.file(SERIES), closes, "--symbol", "SPX").out
     assert [row["symbol"] for row in user.table("series")] == ["NDX", "SPX", "EFFR"]
 
     chain = user.file("expiry,strike,right,bid,ask\n2024-03-04,100,call,1,2\n")
@@ -169,3 +172,53 @@ def test_a_ticks_date_is_new_yorks_around_midnight(user, as_parquet):
     assert user.sql("SELECT symbol, day(date) FROM series_ticks ORDER BY time") == [
         ("X", day) for day in (9, 9, 10, 9, 10, 10)
     ]
+
+
+def test_a_native_close_that_is_missing_is_skipped_and_counted(user):
+    rows = "2024-03-01,X,1\n2024-03-04,X,\n2024-03-05,X,NaN\n2024-03-06,X,n/a\n2024-03-07,X,0\n"
+    assert "skipped 3 rows with no value (first on line 3)" in user.load("date,symbol,close\n" + rows).out
+    assert [row["close"] for row in user.table("series")] == ["1", "0"]
+
+
+def as_by_an_earlier_reader(user, *changes):
+    with user.home.warehouse.writing() as connection:
+        for sql in ("UPDATE loads SET options = '{}'", *changes):
+            connection.execute(sql)
+
+
+def test_a_file_that_an_earlier_reader_read_alike_stays_loaded(user):
+    file = user.file("Date,SPX,NDX\n2024-03-01,1,2\n")
+    user.ok("load", file)
+    as_by_an_earlier_reader(user)
+    assert "already loaded (load 1)" in user.ok("load", file).out
+    assert "already loaded (load 1)" in user.ok("load", file, "--symbol", "SPX").out
+
+
+def test_a_file_that_an_earlier_reader_misread_loads_again_unless_it_was_corrected(user):
+    file = user.file("Date,Ticker,Last,Settle\n2024-03-01,CL,1,2\n")
+    user.ok("load", file)
+    as_by_an_earlier_reader(user, "UPDATE raw_series SET close = 1")
+    user.load("date,symbol,close\n2024-03-01,CL,3\n")
+    assert "would then win over load 2" in user("load", file).err
+
+    user.judge("withdraw", 2)
+    assert "`rollbook withdraw 1`" in user.ok("load", file).out
+    assert [row["close"] for row in user.table("series")] == ["2"]
+    assert "already loaded (load 4)" in user.ok("load", file).out
+
+
+def test_mids_alone_serve_for_a_mark_but_not_for_a_bid(user, other):
+    def mids(*rows):
+        return "quote_date,root,expiration,strike,type,mark\n" + "".join(f"{row}\n" for row in rows)
+
+    user.hand_market().load(mids("2024-03-05,NDXP,2024-03-06,20000,C,80"))
+    user.ok("run", "--direct")
+    assert user.published() == hand_market.PUBLISHED
+    exported = user.ok("export", "option_quotes").out
+    assert exported.startswith("date,root,expiry,strike,right,bid,ask,settle,vwap,mid\n")
+    assert "\n2024-03-05,NDXP,2024-03-06,20000,C,,,,,80\n" in exported
+    other.load(exported)
+    assert other.ok("export", "option_quotes").out == exported
+
+    user.load(mids("2024-03-08,NDXP,2024-03-11,20400,C,40.8"))
+    assert "has only a mid, and this rule needs a true bid" in user("run", "--direct").text

@@ -1,0 +1,61 @@
+"""Joining the roots of a chain from before mid-2010, when strikes and expiries were spread over several."""
+
+from collections.abc import Collection
+
+from warehouse.readers.planning.plans import Plan
+from warehouse.readers.refusal import Refusal
+from warehouse.readers.values.occ import OLD_ROOTS_END
+from warehouse.storage.database import Connection, query
+
+# Each of these was a product of its own then too, and so is never joined to another.
+_PRODUCTS = (
+    "('SPX', 'XSP', 'OEX', 'XEO', 'NDX', 'MNX', 'RUT', 'RMN', 'DJX', 'VIX', 'SPY', 'QQQ', 'DIA', 'IWM', 'GLD', 'TLT')"
+)
+_IS_OLD = f"date < DATE '{OLD_ROOTS_END}' AND regexp_full_match(root, '[A-Z]{{0,3}}')"
+# Some of the roots that held the strikes of SPX.
+_OF_SPX = frozenset(["SPQ", "SPT", "SPZ", "SVP", "SXB", "SXM", "SXY", "SXZ", "SYG", "SYV", "SZP", "SZT", "SZU", "SZV"])
+_SHOWN = 12
+
+
+def joined_roots(scratch: Connection, rows: str, plan: Plan, *, is_only_table: bool) -> str:
+    """`rows` with each old root replaced by its underlying's symbol, or by the one given."""
+    underlying = plan.parts[0].fields.get("underlying")
+    old = _roots(scratch, rows, _IS_OLD)
+    if underlying is None:
+        if old & _OF_SPX and not plan.is_native:
+            raise Refusal(
+                f"its roots {_listed(old)} are from before mid-2010, and split one chain. Join them with --root."
+            )
+        if old & _OF_SPX or (len(old) > 1 and _roots(scratch, rows, f"{_IS_OLD} AND root NOT IN {_PRODUCTS}")):
+            plan.notes.append(
+                f"if the old roots {_listed(old)} are parts of one chain, load it with --root to join them"
+            )
+        return rows
+    is_product = f"root IN {_PRODUCTS} AND NOT prefix(underlying, root)"
+    is_joined = f"{_IS_OLD} AND root <> underlying AND NOT ({is_product})"
+    joined = _roots(scratch, rows, is_joined)
+    if isinstance(underlying, str) and joined:
+        # Among several files, one with a single root was not what the option was given for.
+        if len(old) == 1 and not (is_only_table or old & {"", *_OF_SPX}):
+            return rows
+        if others := _roots(scratch, rows, f"{_IS_OLD} AND {is_product}"):
+            raise Refusal(
+                f"it has options on {_listed(others)}, so nothing tells that its old roots {_listed(joined)} belong to "
+                f"{underlying}. Load each underlying from a file of its own."
+            )
+        plan.supplied["root"] = underlying
+    if joined:
+        under = underlying if isinstance(underlying, str) else "their underlying's symbol"
+        plan.notes.append(
+            f"contracts from before mid-2010 stored under {under}"
+            + f", joining the roots {_listed(joined)}" * any(joined)
+        )
+    return f"(SELECT * REPLACE (if({is_joined}, underlying, root) AS root) FROM {rows})"
+
+
+def _roots(scratch: Connection, rows: str, condition: str) -> set[str]:
+    return {row["root"] for row in query(scratch, f"SELECT DISTINCT root FROM {rows} WHERE {condition}")}
+
+
+def _listed(roots: Collection[str]) -> str:
+    return ", ".join(sorted(filter(None, roots))[:_SHOWN]) + " and more" * (len(roots) > _SHOWN)

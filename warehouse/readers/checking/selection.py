@@ -1,0 +1,40 @@
+"""An option about the one table of a call must hold, even where the file has a column for the same."""
+
+from collections.abc import Mapping
+
+from warehouse.readers.planning.plans import Plan
+from warehouse.readers.refusal import Refusal
+from warehouse.storage.database import Connection, literal, query
+from warehouse.tables.model import quoted
+from warehouse.tables.raw import RawTable
+
+_SHOWN = 8
+
+
+def selected(
+    scratch: Connection, table: RawTable, rows: str, plan: Plan, given: Mapping[str, str]
+) -> tuple[str, dict[str, str]]:
+    """`rows`, with a lone series renamed if need be; and by reason, the conditions of the rows to leave out."""
+    skips = {}
+    for name, wanted in given.items():
+        text = f"CAST({quoted([name])} AS VARCHAR)"
+        if name not in table.names:
+            continue
+        sql = f"SELECT DISTINCT {text} AS value FROM {rows} WHERE {text} IS NOT NULL AND NOT is_header ORDER BY 1"
+        values = [row["value"] for row in query(scratch, sql)]
+        if values in ([], [wanted]):
+            continue
+        plan.supplied[name] = wanted
+        if wanted in values:
+            skips[f"of another {name} than --{name} {wanted}"] = f"{text} <> {literal(wanted)}"
+        elif name == "symbol" and len(values) == 1:
+            plan.notes.append(f"its series {values[0][:64]!r} is stored as {wanted}, by --symbol")
+            rows = f"(SELECT * REPLACE (if(symbol IS NULL, NULL, {literal(wanted)}) AS symbol) FROM {rows})"
+        else:
+            found = ", ".join(repr(each[:64]) for each in values[:_SHOWN]) + " and more" * (len(values) > _SHOWN)
+            fields = " If its columns are the fields of one series, name the price with --column close=NAME."
+            raise Refusal(
+                f"--{name} says {wanted}, but for its {name} the file has {found}. "
+                f"Give one of those, or leave the option out.{fields * (name == 'symbol' and len(plan.parts) > 1)}"
+            )
+    return rows, skips
