@@ -19,6 +19,7 @@ def test_what_is_shown_or_scaffolded_defines_the_same_index(user, like):
     assert json.loads(user.ok("definitions", "show", "MINE", "--json").out) == original | {
         "ticker": "MINE",
         "name": "MINE",
+        "launch_date": None,
     }
     assert "MINE.yaml" in user.ok("definitions", "list").out
     assert "exists already" in user("definitions", "new", "MINE", "--like", like).err
