@@ -35,8 +35,8 @@ def joined_roots(scratch: Connection, rows: str, plan: Plan, *, is_only_table: b
     is_joined = f"{_IS_OLD} AND root <> underlying AND NOT ({is_product})"
     joined = _roots(scratch, rows, is_joined)
     if isinstance(underlying, str) and joined:
-        # Among several files, one with a single root was not what the option was given for.
-        if len(old) == 1 and not (is_only_table or old & {"", *_OF_SPX}):
+        # Among several files, the option may have been given for another.
+        if not (is_only_table or old & {"", *_OF_SPX} or (underlying in old and not plan.is_native)):
             return rows
         if others := _roots(scratch, rows, f"{_IS_OLD} AND {is_product}"):
             raise Refusal(

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from warehouse.readers.values.dates import is_moment
 Records = list[dict[str, Any]]
 
 _HEADERS = ("columns", "column_names", "fields", "header", "headers", "format")
-# A record with more values of its own is itself a row.
+# A record with a date or with more values of its own is itself a row.
 _MOST_HANDED_DOWN = 4
 
 
@@ -32,6 +32,8 @@ def json_table(path: Path, folder: Path) -> Path:
         tables = list(_tables(document))
     except (ValueError, RecursionError) as error:
         raise Refusal(f"the JSON is damaged or incomplete ({error}). Fetch the file again.") from None
+    if not tables and _are_rows(document) and any(map(cell_text, document[0])):
+        return write_sheets([("", ([*map(cell_text, row)] for row in document))], folder)[0][1]
     if not tables:
         raise Refusal("the JSON holds no table: no list of records, no columns, and no header with rows.")
     largest = max(tables, key=len)
@@ -62,13 +64,15 @@ def _tables(node: object) -> Iterator[Records]:
         if table := _under_a_header(node) or _by_columns(node) or _by_dates(node):
             yield table
             return
-        for key, value in node.items():
-            yield from ([_with(record, _said_by(key)) for record in each] for each in _tables(value))
+        found = [(key, table) for key, value in node.items() for table in _tables(value)]
+        for key, table in found:
+            said = _said_by(key, has_others=len(found) > 1)
+            yield [_with(record, said) for record in table]
 
 
 def _of_records(records: Records) -> Iterator[Records]:
     """A record that holds a table, such as a contract with its quotes, hands its own values down to the rows."""
-    is_flat = sum(map(_is_plain, records[0].values())) > _MOST_HANDED_DOWN
+    is_flat = _has_moments(records) or sum(map(_is_plain, records[0].values())) > _MOST_HANDED_DOWN
     if is_flat or not any(map(_has_moments, _tables(records[0]))):
         yield records
         return
@@ -92,18 +96,28 @@ def _under_a_header(node: dict[str, Any]) -> Records | None:
 
 
 def _by_columns(node: dict[str, Any]) -> Records | None:
-    columns = {key: each for key, each in node.items() if isinstance(each, list) and each and all(map(_is_plain, each))}
-    if len(columns) < 2 or any(
-        isinstance(each, dict | list) and each for key, each in node.items() if key not in columns
-    ):
+    """Beside a column of times, the others may lie deeper."""
+    columns = {key: each for key, each in node.items() if _is_a_column(each)}
+    times = next((each for each in columns.values() if is_moment(str(each[0]))), None)
+    nested = [each for key, each in node.items() if key not in columns and not _is_plain(each) and each]
+    if times and len(columns) == 1:
+        columns |= {key: each for key, each in _columns_within(nested) if len(each) == len(times)}
+    elif nested:
         return None
-    if len(set(map(len, columns.values()))) > 1:
-        if _has_moments([{key: each[0] for key, each in columns.items()}]) and all(
-            len(each) > 1 for each in columns.values()
-        ):
-            raise Refusal("the JSON's columns differ in length, so nothing tells which values share a row.")
+    if len(set(map(len, columns.values()))) > 1 and times:
+        raise Refusal("the JSON's columns differ in length, so nothing tells which values share a row.")
+    if len(columns) < 2 or len(set(map(len, columns.values()))) > 1:
         return None
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _columns_within(nodes: Iterable[object]) -> Iterator[tuple[str, list[Any]]]:
+    for node in nodes:
+        if isinstance(node, dict):
+            yield from ((key, each) for key, each in node.items() if _is_a_column(each))
+            yield from _columns_within(node.values())
+        elif isinstance(node, list) and len(node) == 1:
+            yield from _columns_within(node)
 
 
 def _by_dates(node: dict[str, Any]) -> Records | None:
@@ -121,11 +135,11 @@ def _by_dates(node: dict[str, Any]) -> Records | None:
     ]
 
 
-def _said_by(key: str) -> dict[str, str]:
+def _said_by(key: str, *, has_others: bool) -> dict[str, str]:
     """The key above a table may be all that tells calls from puts, or one ticker's bars from another's."""
     if key.lower() in ("call", "calls", "put", "puts"):
         return {"right": key}
-    return {"symbol": key} if re.fullmatch(r"[A-Z][A-Z0-9.]{0,9}", key) else {}
+    return {"symbol": key} if has_others and re.fullmatch(r"[A-Z][A-Z0-9.]{0,9}", key) else {}
 
 
 def _with(record: dict[str, Any], inherited: dict[str, Any]) -> dict[str, Any]:
@@ -150,6 +164,10 @@ def _names(node: object) -> list[str] | None:
 
 def _has_moments(table: Records) -> bool:
     return any(is_moment(str(value)) for value in table[0].values() if _is_plain(value))
+
+
+def _is_a_column(node: object) -> bool:
+    return isinstance(node, list) and bool(node) and all(map(_is_plain, node))
 
 
 def _are_rows(node: object) -> bool:

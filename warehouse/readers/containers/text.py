@@ -10,12 +10,14 @@ from typing import IO
 
 from warehouse.readers.containers.files import MAX_LINE_CHARACTERS, first_bytes
 from warehouse.readers.refusal import Refusal
+from warehouse.readers.values.numbers import rough
 
 DELIMITERS = ",;\t|"
 
 _CHUNK = 1 << 22
 _TAIL_BYTES = 1 << 18
 _MOST_FOOTER_LINES = 200
+_MOST_DOUBTED = 1000
 _SPLIT_NUMBER = re.compile(r"(^|,)[^\d,]{0,3}(\d{1,3},\d{3}(\.\d+)?|\d+,\d{1,4}),")
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = {
@@ -116,24 +118,36 @@ def even_out(copy: Path, delimiter: str, header: list[str]) -> bool:
     Among commas, a surplus one may also come from a number that was split in two, before a blank last value.
     """
     width, mended = len(header), copy.with_suffix(".even")
-    fitting = blank_ends = surplus = suspects = 0
+    # The latest row that was not in doubt, and the rows in doubt that wait to be compared with one.
+    sound, doubted, has_blank_ends = "", list[str](), False
     with copy.open(encoding="utf-8", newline="\n") as rows, mended.open("w", encoding="utf-8", newline="") as target:
         for line in rows:
             content, count = line.rstrip("\n "), _values(line, delimiter)
-            if count == width + 1 and content.endswith(delimiter):
-                surplus, suspects = surplus + 1, suspects + (delimiter == "," and bool(_SPLIT_NUMBER.search(content)))
+            is_surplus = count == width + 1 and content.endswith(delimiter)
+            if is_surplus:
                 content = content[:-1]
             elif count == width - 1 and not header[-1]:
                 content += delimiter
             elif count != width:
                 return False
+            if is_surplus and delimiter == "," and _SPLIT_NUMBER.search(content + ","):
+                doubted[_MOST_DOUBTED:] = [content]
             elif content.strip(delimiter):
-                fitting, blank_ends = fitting + 1, blank_ends + content.endswith(delimiter)
+                sound, has_blank_ends = content, has_blank_ends or (not is_surplus and content.endswith(delimiter))
+            if sound and doubted:
+                if has_blank_ends or not all(_are_alike(sound, each) for each in doubted):
+                    return False
+                doubted.clear()
             target.write(content + "\n")
-    if suspects and (blank_ends or (not fitting and suspects == surplus)):
-        return False
-    mended.replace(copy)
-    return True
+    if not doubted:
+        mended.replace(copy)
+    return not doubted
+
+
+def _are_alike(sound: str, doubted: str) -> bool:
+    """The first part of a split number is far smaller than its column's others, or its second part is."""
+    pairs = zip(*(map(rough, split(row, ",")) for row in (sound, doubted)), strict=False)
+    return all(abs(other) > abs(one) / 20 for one, other in pairs if one and other and other.is_integer())
 
 
 def shape_faults(rows: Path, skip: int, delimiter: str, header: list[str]) -> Iterator[tuple[int, str]]:

@@ -18,7 +18,7 @@ _RIGHTS = {"c": "C", "call": "C", "calls": "C", "p": "P", "put": "P", "puts": "P
 _PRICES = frozenset([*SYNONYMS["ask"], *SYNONYMS["mid"]])
 _OTHER_DATES = re.compile(
     r"exp|matur|pay|record|declar|announc|settle|accru|incept|issue|last|updat|modif|creat|load|retriev|fetch|release"
-    r"|publi|realtime|vintage|month|quarter|week|year"
+    r"|publi|realtime|vintage|month|quarter|week|year|^end|end$|endtime|closetime"
 )
 _MOST_COLUMNS, _ROWS_TRIED = 30, 10
 _CURRENCY = r"USD|EUR|GBP|GBX|JPY|CHF|CAD|AUD|HKD|CNY|INR|SEK|NOK|DKK"

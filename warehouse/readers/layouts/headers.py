@@ -46,16 +46,14 @@ class Header:
     @cached_property
     def names(self) -> list[str]:
         """The usual name of each column's field, where it has one."""
-        found = {} if self.layout and self.layout.puts else aliases(self.cells, self.column)
+        found = aliases(self.cells, self.column)
         return [found.get(at, plain_name(cell)) for at, cell in enumerate(self.cells)]
 
-    def positions(self, cell: str) -> list[int]:
-        """Of the columns with this name. `Change %` is not `Change` if the header has both."""
-        exact = [at for at, each in enumerate(self.cells) if each == cell]
-        name = plain_name(cell)
-        return exact or [
-            at for at, each in enumerate(self.cells) if name and name in (plain_name(each), self.names[at])
-        ]
+    def positions(self, cell: str, start: int = 0) -> list[int]:
+        """Of the columns with this name, from `start` on. `Change %` is not `Change` if the header has both."""
+        name, later = plain_name(cell), range(start, len(self.cells))
+        exact = [at for at in later if self.cells[at] == cell]
+        return exact or [at for at in later if name and name in (plain_name(self.cells[at]), self.names[at])]
 
     def column(self, position: int) -> list[str]:
         """The first values of a column."""
@@ -205,7 +203,9 @@ def _without_units(header: Header) -> Header:
             _NUMBER.fullmatch(cell) or looks_like_a_date(cell) or is_occ_symbol(cell) for cell in row
         )
 
-    below = list(takewhile(is_text, header.sample[:_MOST_UNIT_ROWS])) if header.delimiter else []
+    # Under the names of fields, a second such row is more likely a damaged one.
+    most = 1 if len(KNOWN.intersection(header.names)) > 1 else _MOST_UNIT_ROWS
+    below = list(takewhile(is_text, header.sample[:most])) if header.delimiter else []
     return replace(
         header,
         last_line=header.last_line + len(below),

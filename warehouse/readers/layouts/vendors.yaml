@@ -103,7 +103,7 @@ crsp:
 
 databento_bars:
   title: Databento
-  recognise: [ts_event, rtype, publisher_id, close]
+  recognise: [ts_event, open, close]
   columns: {time: ts_event}
   timezone: UTC
   prices_in_billionths: true

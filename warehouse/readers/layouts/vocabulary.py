@@ -42,8 +42,8 @@ _SYNONYMS: dict[Field, str] = {
     "low": "low pxlow lowprice najnizszy tief minimo dlylow prcld 最低 最低价 安値",
     "value": "value price last lastprice level close",
     "kind": "kind",
-    "dividend": "dividends dividend dividendamount divcash cashdividend cashdividends dividendpershare exdividends "
-    "exdividend totaldistribution distributionamount distributionpershare distribution cashamount dividende",
+    "dividend": "dividends dividend dividendamount divcash cashdividend cashdividends cashdiv dividendpershare "
+    "exdividends exdividend totaldistribution distributionamount distributionpershare cashamount dividende",
     "split": "stocksplits splits split splitcoefficient splitfactor splitratio",
     # These may hold a contract's name. Their values decide.
     "contract": "contractsymbol optionsymbol occsymbol osisymbol optionroot contract contractname contractid option "
@@ -59,20 +59,23 @@ _SYNONYMS: dict[Field, str] = {
     "settle": "settle settleprice settlementprice",
     # To vendors, a plain `vwap` is the whole day's.
     "vwap": "closingvwap closevwap",
-    "last_trade": "lasttradedate lasttradetime lasttradedatetime lasttrade",
+    # A longer name may start with one of these.
+    "last_trade": "lasttradedate lasttrade",
 }
 SYNONYMS: dict[Field, list[str]] = {field: _names(names) for field, names in _SYNONYMS.items()}
 # A future's official price. In a chain, `settlement` may tell morning from afternoon.
 SETTLEMENTS = [*SYNONYMS["settle"], "settlement", "pxsettle"]
 # Only a list of dividends has such dates, and there these are the cash paid.
 PAYMENT_DATES = _names("paydate paymentdate payabledate recorddate declarationdate")
-AMOUNTS = _names("amount value rate")
+AMOUNTS = _names("amount distribution value rate")
 
 # Columns that say nothing about which series they hold, and are no level of one.
 _NO_SERIES = "volume vol change netchange return returns pctchange openinterest oi count weight index id name note vwap"
 KNOWN = frozenset([name for names in SYNONYMS.values() for name in names] + _NO_SERIES.split())
 # In capitals, these are listed companies.
-TICKERS_TOO = ("CP", "EXP", "MARK", "OI")
+TICKERS_TOO = ("CP", "EXP", "MARK", "NET", "OI", "OUT", "PX")
+# These number the securities in a file of several.
+IDS = _names("permno gvkey secid tic")
 
 CHANGE_WORDS = frozenset(_names("return returns ret retx chg change pct percent"))
 # A name made of these alone describes a column, and names no series.
@@ -96,4 +99,4 @@ def is_adjusted(name: str) -> bool:
 
 
 def describes_a_field(cell: str) -> bool:
-    return bool(words(cell)) and _FIELD_WORDS.issuperset(words(cell))
+    return bool(words(cell)) and cell not in TICKERS_TOO and _FIELD_WORDS.issuperset(words(cell))

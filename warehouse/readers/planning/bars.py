@@ -7,7 +7,7 @@ from datetime import UTC, datetime, time, timedelta
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from methodologies.calendars.business_days import NEW_YORK, NEW_YORK_CLOSE
+from methodologies.calendars.business_days import NEW_YORK, NEW_YORK_CLOSE, calendar
 from warehouse.readers.planning.chain_dates import OPEN
 from warehouse.readers.planning.columns import Columns
 from warehouse.readers.refusal import Refusal
@@ -45,7 +45,14 @@ def are_days(columns: Columns, when: Sequence[int]) -> bool:
     if not _are_spaced_by_days(bars) or 2 * sum(count for count in clocks.values() if count > 1) <= len(bars):
         return False
     if timed := [each for each in bars if each.written.clock != time.min]:
-        shift = columns.plan.evening_shift = _evening_shift(columns, timed)
+        shift = _evening_shift(columns, timed)
+        if not columns.layout.timezone and not columns.layout.evening_bars and all(map(_is_within_session, timed)):
+            columns.plan.notes.append(
+                "its one bar a day lies within New York's session, so it is a tick; "
+                "if these are another market's daily bars, give its --timezone"
+            )
+            return False
+        columns.plan.evening_shift = shift
         columns.plan.notes.append(
             "the bars are a day apart, so they are read as daily"
             + ", and one stamped in the evening as the next day's" * shift
@@ -99,6 +106,15 @@ def _evening_shift(columns: Columns, bars: Sequence[_Bar]) -> int:
     )
 
 
+def _is_within_session(bar: _Bar) -> bool:
+    """With an offset of its own, it may show another market's clock, on which 15:00 is a close."""
+    zone, clock = bar.written.zone, bar.moment.time()
+    offset = bar.moment.astimezone(zone).utcoffset() if zone else None
+    if offset and (offset != bar.moment.utcoffset() or clock >= dates.EVENING):
+        return False
+    return OPEN < clock < calendar("XNYS").closing_time(bar.moment.date())
+
+
 def _may_open_a_session(bar: _Bar) -> bool:
     clock = bar.moment.time()
     if bar.written.zone is None:
@@ -118,7 +134,8 @@ def _are_spaced_by_days(bars: Sequence[_Bar]) -> bool:
     for each in bars:
         by_symbol[each.symbol].append(each.moment)
     gaps = [later - earlier for each in by_symbol.values() for earlier, later in pairwise(sorted(each))]
-    return bool(bars) and min(gaps, default=_LEAST_DAY) >= _LEAST_DAY
+    # A download during the session may end in a second bar of that day, which is then refused as a conflict.
+    return bool(bars) and sum(gap < _LEAST_DAY for gap in gaps) <= len(by_symbol) * (len(gaps) >= 3 * len(by_symbol))
 
 
 def _bars(columns: Columns, rows: Sequence[Sequence[str]], width: int) -> list[_Bar]:

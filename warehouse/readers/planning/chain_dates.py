@@ -55,8 +55,9 @@ def last_trade_column(columns: Columns) -> int | None:
     if "last_trade" in columns.layout.columns:
         return columns.first("last_trade")
     header = columns.header
-    if named := [at for at in columns.every(SYNONYMS["last_trade"]) if any(map(dates.is_moment, header.column(at)))]:
-        return named[0]
+    named = columns.every([name for name in header.names if name.startswith(tuple(SYNONYMS["last_trade"]))])
+    if dated := [at for at in named if any(map(dates.is_moment, header.column(at)))]:
+        return dated[0]
     times, strikes = columns.every(["time"]), columns.every(SYNONYMS["strike"])
     if len(times) != 1 or not strikes or "time" in columns.layout.columns:
         return None
@@ -64,7 +65,7 @@ def last_trade_column(columns: Columns) -> int | None:
     contracts = [tuple(row[at] for at in key) for row in header.sample if len(row) > max(key) and row[strikes[0]]]
     cells = set(header.column(times[0]))
     is_dated = any(cell.upper() in MISSING or readings(cell) for cell in cells)
-    return times[0] if is_dated and len(cells) > 1 and len(set(contracts)) == len(contracts) else None
+    return times[0] if is_dated and len(set(contracts)) == len(contracts) else None
 
 
 def check_last_trades(columns: Columns, fields: Fields, last_trade: int) -> None:
@@ -171,7 +172,7 @@ def _dates_in(path: PurePath) -> Iterator[date]:
     """In the nearest folders, as 2026/02/13 or 2026-02-13, and then in the name if it has just one."""
     folders = "/".join(path.parent.parts[-4:])
     in_folders = re.findall(r"(?<![^/=_ -])(\d{4})[-_/]?(\d\d)[-_/]?(\d\d)(?=(?:/[^/]*)?$)", folders)
-    in_name = re.findall(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)(?!\d)", path.name)
+    in_name = re.findall(r"(?<!\d)(\d{4})[-_]?(\d\d)[-_]?(\d\d)(?!\d)", re.sub(_EXPIRY_IN_A_NAME, "", path.name))
     for parts in (*in_folders, *(in_name if len(in_name) == 1 else ())):
         if (day := readings("-".join(parts)).get("ymd")) and 1970 <= day.year <= 2100:
             yield day

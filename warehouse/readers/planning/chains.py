@@ -72,7 +72,8 @@ def _fields(columns: Columns) -> tuple[RawTable, Fields]:
     table = OPTION_TICKS if "time" in when or columns.layout.table == OPTION_TICKS.name else OPTION_QUOTES
     fields = when | columns.found("root", "expiry", "strike", "right", "bid", "ask", "settle", "vwap")
     fields = {name: at for name, at in fields.items() if at != contract and name in (*table.names, "clock")}
-    if isinstance(root := fields.get("root"), int) and _has_whole_names(columns, root):
+    root = fields.get("root")
+    if isinstance(root, int) and columns.header.names[root] == "optionroot" and _has_whole_names(columns, root):
         del fields["root"]
     if contract is not None:
         fields["contract"] = contract
@@ -133,10 +134,15 @@ def _has_whole_names(columns: Columns, at: int) -> bool:
     rows = {(name, re.sub(r"\.0*$", "", strike)) for name, strike in rows if name}
     if not rows or all(re.fullmatch(r"\W?[A-Za-z]{1,6}", name) for name, _ in rows):
         return False
-    if all(occ.is_old_symbol(name) or occ.names_a_contract(name) for name, _ in rows):
-        return True
-    is_one_each = len({name for name, _ in rows}) == len(rows) and len({strike for _, strike in rows}) > 2
-    return is_one_each or all(strike in name and len(name) > len(strike) + 5 for name, strike in rows)
+    # A root has many strikes.
+    if 2 * len({name for name, _ in rows}) <= len(rows):
+        return False
+    return all(
+        occ.is_old_symbol(name)
+        or (len(name) > 6 and re.search(r"\d", name) and (strike in name or len(rows) > 2))
+        or occ.names_a_contract(name)
+        for name, strike in rows
+    )
 
 
 def _underlying_of_old_roots(columns: Columns, table: RawTable, fields: Fields) -> Fields:

@@ -72,7 +72,7 @@ class Columns:
         header = self.header
         column, _, anchor = (text, "", "") if header.positions(text) else text.partition(" after ")
         start = min(header.positions(anchor), default=len(header.cells)) + 1 if anchor else 0
-        found = [at for at in header.positions(column) if at >= start]
+        found = header.positions(column, start)
         if not found:
             whose = f"looks like {self.layout.title}, but " if self.layout.title else ""
             raise NoTable(f"it {whose}lacks the column {text!r} for its {name}.")

@@ -1,11 +1,13 @@
 """The plan of a file of series: closes, bars or ticks, with any dividends and splits beside them."""
 
 import re
+from statistics import median
 
 from warehouse.readers.layouts.aliases import DATE_NAMES
 from warehouse.readers.layouts.vocabulary import (
     AMOUNTS,
     EX_DATES,
+    IDS,
     KNOWN,
     PAYMENT_DATES,
     SETTLEMENTS,
@@ -58,6 +60,12 @@ def _named_groups(columns: Columns) -> None:
 
 def _group(columns: Columns, key: Fields) -> None:
     bar, actions = _prices(columns), _actions(columns)
+    ids = None if "symbol" in key else columns.named(IDS, "symbol")
+    if ids is not None and len(columns.cells.distinct(ids, 3)) > 1:
+        raise Refusal(
+            f"its column {columns.header.cells[ids]} names several securities. "
+            f"Store each under its own name with {columns.option('symbol', ids)}."
+        )
     if "time" in key or columns.layout.table == SERIES_TICKS.name:
         _ticks(columns, key, bar)
         return
@@ -90,26 +98,39 @@ def _ticks(columns: Columns, key: Fields, bar: Fields) -> None:
 
 def _prices(columns: Columns) -> Fields:
     """A future's price of the day is its settlement, and not its last trade."""
-    bar = columns.found(*_BAR)
-    if "close" in columns.layout.columns:
+    bar, declared = columns.found(*_BAR), columns.layout.columns
+    if "close" in declared:
         return bar
+    if declared.get("value"):
+        return bar | {"close": columns.found("value")["value"]}
     if bar.get("close") == _amount(columns):
         bar.pop("close", None)
     is_native = {"date", "symbol", "close"} <= set(columns.header.names)
     settlement = None if is_native else columns.named(SETTLEMENTS, "close")
-    return bar | ({"close": settlement} if settlement is not None and any(columns.numbers(settlement)) else {})
+    return bar | ({"close": settlement} if settlement is not None and _is_a_price(columns, settlement, bar) else {})
+
+
+def _is_a_price(columns: Columns, at: int, bar: Fields) -> bool:
+    """It may also be a date, and a plain `settlement` a count of days."""
+    own = [abs(each) for each in columns.numbers(at) if each]
+    others = [abs(each) for other in bar.values() if isinstance(other, int) for each in columns.numbers(other) if each]
+    spread = 2 if columns.header.names[at] == "settlement" else 100
+    return bool(own) and (not others or 1 / spread < median(own) / median(others) < spread)
+
+
+def _amount(columns: Columns) -> int | None:
+    """In a list of dividends, where each row has their dates, a column that would elsewhere be a price or nothing."""
+    header = columns.header
+    dated = [at for at in columns.every([*EX_DATES, *PAYMENT_DATES]) if 2 * len(header.column(at)) > len(header.sample)]
+    if not dated or columns.found("dividend", "split", "open", "high"):
+        return None
+    amount, close = columns.named(AMOUNTS, "dividend"), columns.first("close")
+    return amount if close in (None, amount) or columns.every(EX_DATES) else None
 
 
 def _actions(columns: Columns) -> Fields:
     amount = _amount(columns)
     return ({} if amount is None else {"dividend": amount}) | columns.found(*_ACTIONS)
-
-
-def _amount(columns: Columns) -> int | None:
-    """In a list of dividends, a column that would elsewhere be a price or nothing."""
-    if columns.every([*EX_DATES, *PAYMENT_DATES]) and not columns.found("dividend", "split", "open", "high"):
-        return columns.named(AMOUNTS, "dividend")
-    return None
 
 
 def _kinds(types: list[str]) -> dict[str, str]:

@@ -9,8 +9,10 @@ from warehouse.readers.layouts.aliases import DATE_NAMES, is_currency
 from warehouse.readers.layouts.headers import listed
 from warehouse.readers.layouts.vocabulary import (
     CHANGE_WORDS,
+    EX_DATES,
     FRED_NAMES,
     KNOWN,
+    SYNONYMS,
     TICKERS_TOO,
     describes_a_field,
     is_adjusted,
@@ -23,10 +25,12 @@ from warehouse.readers.refusal import NoTable, Refusal
 from warehouse.readers.values.dates import is_moment
 from warehouse.tables.raw import SERIES, SERIES_TICKS
 
-# After a description: in brackets, or set apart by footnote marks or a run of spaces.
-_CODE = re.compile(r".*\w.*(?: \(([A-Z][A-Z0-9._-]{3,})\)|(?:\] +|   )([A-Z][A-Z0-9._]{3,}))")
+# After a description: in brackets, with a digit or a dot that tells it from a word; or set apart
+# by footnote marks or a run of spaces.
+_CODE = re.compile(r".*\w.*(?: \(((?=[^)]*[.\d])[A-Z][A-Z0-9._-]{3,})\)|(?:\] +|   )([A-Z][A-Z0-9._]{3,}))")
 _MARKS = "®™℠*†‡ "
 _WORD = r"[^\W\d]{4}"
+_CASH_WORDS = {"div", "divs", "dividend", "dividends", "distribution", "distributions", "dps", "payout"}
 _SAY_WHICH = "say which series each is, under `symbols` in a mapping file"
 
 
@@ -40,11 +44,14 @@ def plan_wide(columns: Columns) -> None:
     else:
         positions = _of_levels(columns, others)
         symbols = _symbols(columns, positions)
+        positions = positions or columns.every(SYNONYMS["mid"])
         if len(positions) > 1 and when and _may_be_fields(columns, positions, others):
             raise Refusal(
                 "its columns may be the fields of one series, and not a series each. If they are fields, name the "
                 f"price with --column {value}=NAME and give --symbol; if not, {_SAY_WHICH}."
             )
+        if len(positions) == 1:
+            _check_is_a_level(columns, positions[0])
     for at, symbol in symbols.items():
         columns.add(
             table, when | {"symbol": symbol, value: at}, remarks=_remarks(header.column(at)) * (len(symbols) > 1)
@@ -64,6 +71,18 @@ def is_symbol(text: str) -> bool:
         return bool(re.search("[A-Z]", checked_symbol(text)))
     except ValueError:
         return False
+
+
+def _check_is_a_level(columns: Columns, at: int) -> None:
+    """An index of dividend points is one, and DIV is a fund."""
+    cell = columns.header.cells[at]
+    said = set() if cell.isupper() and cell.isalnum() else set(words(cell))
+    is_cash = columns.every(EX_DATES) or (said & _CASH_WORDS and not said & {"index", "points", "yield"})
+    if is_cash or (said & {"volume", "shares", "turnover"} and describes_a_field(cell)):
+        raise Refusal(
+            f"{cell!r} may hold no prices or levels. Say which it holds: "
+            f"{columns.option('close', at)}, or {columns.option('dividend', at)}."
+        )
 
 
 def _of_levels(columns: Columns, positions: Sequence[int]) -> list[int]:
@@ -96,7 +115,7 @@ def _symbols(columns: Columns, positions: Sequence[int]) -> dict[int, str]:
     own = {at: symbol for at in positions if (symbol := _symbol(columns, header.cells[at], at))}
     for row in reversed(header.below) if len(set(own.values())) < len(positions) else ():
         below = {at: _symbol(columns, row[at], at) for at in positions if at < len(row) and row[at].isupper()}
-        if len({each for each in below.values() if each and not is_currency(each)}) == len(positions):
+        if len({each for each in below.values() if each and not _is_a_unit(each)}) == len(positions):
             own = {at: each for at, each in below.items() if each}
             break
     if renamed := [f"{each} as {FRED_NAMES[each]}" for each in own.values() if each in FRED_NAMES]:
@@ -124,6 +143,12 @@ def _may_be_fields(columns: Columns, positions: Sequence[int], others: Sequence[
     # Words beside a volume, or beside a name or an id that never changes.
     beside = [at for at in others if at not in positions and header.names[at] not in DATE_NAMES]
     return any(describes_a_field(header.cells[at]) or _is_constant(header.column(at)) for at in beside)
+
+
+def _is_a_unit(text: str) -> bool:
+    return (
+        is_currency(text) or describes_a_field(text) or text in ("BP", "BPS", "INDEX", "LEVEL", "POINTS", "PTS", "TR")
+    )
 
 
 def _is_constant(cells: Sequence[str]) -> bool:

@@ -1,5 +1,8 @@
 """What a user is told about a table's header and options, beside what was done to its rows."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from methodologies.formatting import plain
 from warehouse.readers.layouts.vocabulary import is_adjusted, plain_name
 from warehouse.readers.planning.columns import Columns
@@ -27,7 +30,11 @@ def header_notes(columns: Columns, *, is_vendor_sure: bool) -> list[str]:
         and "volume" in header.names
         and not (plan.is_native or any(map(is_adjusted, header.names)))
     )
-    scaled = ", ".join(f"{name} by {plain(factor)}" for name, factor in layout.scale.items())
+    scaled = ", ".join(
+        f"{name} by {plain(factor)}"
+        for name, factor in layout.scale.items()
+        if name != "strike" or name in plan.parts[0].table.names
+    )
     whose = "Yahoo's prices are" if is_vendor_sure else "its prices may be"
     notes = {
         f"lines above the header passed over: {len(header.titles)}": header.titles,
@@ -43,12 +50,21 @@ def header_notes(columns: Columns, *, is_vendor_sure: bool) -> list[str]:
     return [note for note, is_due in notes.items() if is_due]
 
 
-def unused_options(columns: Columns) -> list[str]:
+def unused_options(columns: Columns, stated: Mapping[str, Any]) -> list[str]:
     """Of the only table of a call, one that agrees with the file has been used to check it."""
-    table = columns.plan.parts[0].table
-    unused = [name for name in columns.given if name not in columns.plan.supplied]
-    return [f"--{name} not used: {table.name} has no {name}" for name in unused if name not in table.names] + [
-        f"--{name} not used: the file says that itself"
-        for name in unused
-        if name in table.names and not columns.is_only_table
+    plan, table = columns.plan, columns.plan.parts[0].table
+    unused = [name for name in columns.given if name not in plan.supplied]
+    read = {columns.header.cells[at] for part in plan.parts for at in part.fields.values() if isinstance(at, int)}
+    unread = [
+        f"--column {name}"
+        for name, cell in stated.get("columns", {}).items()
+        if cell
+        and name != "last_trade"
+        and not read & {columns.header.cells[at] for at in columns.header.positions(cell.partition(" after ")[0])}
+    ]
+    idle = [f"--{name}" for name in unused if name not in table.names] + unread
+    idle += ["--scale strike"] * ("strike" in stated.get("scale", {}) and "strike" not in table.names)
+    said = [name for name in unused if name in table.names and not columns.is_only_table]
+    return [f"{option} not used: it has no place in this file of {table.name}" for option in idle] + [
+        f"--{name} not used: the file says that itself" for name in said
     ]

@@ -135,7 +135,7 @@ def _staged(
     is_named = declared is not None and (is_own or declared is options.layout or declared.is_surely(cells.header.cells))
     notes = [
         *header_notes(columns, is_vendor_sure=is_named),
-        *unused_options(columns),
+        *unused_options(columns, options.stated),
         *plan.notes,
         *parser.notes,
         *of_rows,

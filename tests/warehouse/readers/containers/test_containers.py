@@ -110,9 +110,11 @@ RECORDS = [{"date": day, "close": close} for day, close in ROWS]
         {"Meta Data": {"1. Information": "Daily"}, "Series": {day: {"4. close": close} for day, close in ROWS}},
         {"response": [{"contract": {"symbol": "X"}, "data": RECORDS}]},
         {"bars": {"X": RECORDS, "Y": RECORDS}},
+        {"result": [{"meta": {"symbol": "X"}, "timestamp": DAYS, "indicators": {"quote": [{"close": CLOSES}]}}]},
+        [record | {"events": [{"date": "2024-03-01", "value": 9}]} for record in RECORDS],
         "\n".join(map(json.dumps, RECORDS)),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_json_in_its_usual_shapes(read, document):
     content = document if isinstance(document, str) else json.dumps(document)
@@ -175,6 +177,7 @@ def test_a_separator_at_the_end_of_some_rows(read, content):
     assert read(content).rows == ["2024-03-13,A,101", "2024-03-13,B,102.5", "2024-03-14,A,103", "2024-03-14,B,104.5"]
 
 
-def test_a_split_number_before_a_blank_is_no_trailing_separator(read):
+@pytest.mark.parametrize("other", ["", "5"])
+def test_a_split_number_before_a_blank_is_no_trailing_separator(read, other):
     with pytest.raises(Refusal, match="line 3: the row has 4 values"):
-        read("Date,A,B\n2024-03-13,999.5,\n2024-03-14,1,004.5,\n")
+        read(f"Date,A,B\n2024-03-13,999.5,{other}\n2024-03-14,1,004.5,\n")

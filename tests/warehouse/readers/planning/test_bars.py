@@ -101,3 +101,15 @@ def test_a_column_may_name_its_zone(read):
         read("Gmt time,Price\n2024-03-07 15:01,1\n2024-03-07 15:02,2\n", symbol="X").rows[0]
         == "2024-03-07T10:01:00,X,1"
     )
+
+
+def test_one_minute_of_each_session_is_no_daily_bar(read):
+    content = bars(["2024-03-07 14:00", "2024-03-08 14:00"])
+    assert read(content, symbol="X").rows == ["2024-03-07T14:00:00,X,10", "2024-03-08T14:00:00,X,10"]
+    assert read(content, symbol="X", timezone="Asia/Dubai").rows == DAYS[:2]
+
+
+def test_a_live_bar_after_daily_ones_is_a_conflict(read):
+    content = bars(["2024-03-07 09:30", "2024-03-08 09:30", "2024-03-11 09:30"]) + "2024-03-11 13:12,10,12,9,12\n"
+    with pytest.raises(Refusal, match="must not differ from line 4"):
+        read(content, symbol="X")

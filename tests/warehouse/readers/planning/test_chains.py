@@ -99,7 +99,11 @@ def test_a_chain_whose_trades_are_all_of_the_session_before(read, rows):
 
 
 def test_a_stale_chain_with_a_date_column(read):
-    content = "date," + TRADES + "".join(f"2024-03-13,{row}\n" for row in traded(["2024-03-12"] * 20).splitlines())
+    content = (
+        "date,"
+        + TRADES.replace("lastTradeDate", "Last Trade Date (EDT)")
+        + "".join(f"2024-03-13,{row}\n" for row in traded(["2024-03-12"] * 20).splitlines())
+    )
     with pytest.raises(Refusal, match="Give --date 2024-03-13 to confirm"):
         read(content)
     assert len(read(content, date="2024-03-13").rows) == 20
@@ -153,3 +157,12 @@ def test_thetadatas_strikes_that_fit_either_unit(read):
     with pytest.raises(Refusal, match="--scale strike=1 or"):
         read(content)
     assert ",12.5,C" in read(content, scale="strike=0.001").rows[0]
+
+
+def test_roots_with_digits_are_roots(read):
+    rows = [f"2024-03-13,QN{week},2024-03-{7 * week + 8},{week}00,C,1,2" for week in (1, 2, 3)]
+    assert read("date,symbol,expiry,strike,type,bid,ask\n" + "\n".join(rows)).rows == rows
+
+
+def test_a_name_with_both_the_expiry_and_the_day(read):
+    assert read(ONE_SIDE, "calls_exp_2024-03-15_2024-03-13.csv", root="SPY").rows == CALLS

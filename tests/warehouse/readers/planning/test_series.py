@@ -19,6 +19,11 @@ DIVIDEND = ["2024-03-13,X,dividend,0.5"]
         ("DATE,TIME PERIOD,A rate (EST.B.EU1.WT)\n2024-03-13,13 Mar 2024,11\n", X),
         ("Date,Last,Settle\n2024-03-13,10.5,11\n", X),
         ("Date,Last,Settle\n2024-03-13,11,\n", X),
+        ("Date,Close,Settlement\n2024-03-13,11,20240315\n", X),
+        ("Date,Close,Distribution\n2024-03-13,11,Normal\n", X),
+        ("Date,Value,Payment Date\n2024-03-13,11,\n", X),
+        ("Date,Bid,Ask,Mid\n2024-03-13,10,12,11\n", X),
+        ("Date,Dividend Points\n2024-03-13,11\n", X),
         ("Date,Total Return\n2024-03-13,11\n", X),
         ("Record Date,Ex-Date,Total Distribution,Income\n2024-03-14,2024-03-13,0.5,0.4\n", DIVIDEND),
         ("Ex/EFF Date,Type,Cash Amount,Payment Date\n03/13/2024,Cash,$0.50,03/20/2024\n", DIVIDEND),
@@ -48,7 +53,7 @@ def test_a_field_by_what_it_means(read, content, rows):
         ),
         ("Date,Spot rate [a] XUDLGBD,Bank Rate     IUDBEDR,A rate (EST.B.WT)\n", "XUDLGBD IUDBEDR EST.B.WT"),
         ("Date,Gold,Dax,Nikkei\n,USD,EUR,JPY\n", "GOLD DAX NIKKEI"),
-        ("Date,M&M.NS,CP,C\n", "M&M.NS CP C"),
+        ("Date,M&M.NS,CP,NET\n", "M&M.NS CP NET"),
     ],
 )
 def test_symbols_in_stacked_and_descriptive_headers(read, content, symbols):
@@ -73,6 +78,12 @@ def test_words_are_blanks_only_before_a_series_starts(read):
         ("date,PERMNO,RET,SHROUT\n20240313,1,2,3\n", {}, "may be the fields of one series"),
         ("date,foo,bar,volume\n20240313,1,2,3\n", {}, "may be the fields of one series"),
         ("date,AAA,BBB\n20240313,1,2\n", {"symbol": "X"}, "--symbol says X, but .* 'AAA', 'BBB'"),
+        ("Date,An index (PRICE),An index (GROSS)\n2024-03-13,1,2\n", {}, "name no symbol"),
+        ("Date,A yield,A spread\n,PERCENT,BPS\n2024-03-13,1,2\n", {}, "name no symbol"),
+        ("PERMNO,date,PRC\n1,20240313,5\n2,20240314,50\n", {"symbol": "X"}, "names several securities"),
+        ("date,symbol,close\nbad,X,a\nbad,X,b\n2024-03-13,X,1\n", {}, "line 3"),
+        ("Ex-Date,Gross\n2024-03-13,0.5\n", {"symbol": "X"}, "or --column dividend=Gross"),
+        ("Date,Div\n2024-03-13,0.5\n", {"symbol": "X"}, "or --column dividend=Div"),
         ("Date,Yield\n2024-03-13,1\n", {}, "lacks symbol"),
         ("Date,Daily Return\n2024-03-13,-0.01\n", {"symbol": "X"}, "returns or changes"),
         ("Payment Date,Dividend\n2024-03-13,1\n", {"symbol": "X"}, "lacks date"),
@@ -96,3 +107,8 @@ def test_a_symbol_renames_a_lone_series_or_picks_one_of_several(read):
 def test_among_several_files_an_option_only_fills_gaps(read):
     found = read("observation_date,DGS2\n2024-03-13,4\n", symbol="X", is_alone=False)
     assert (found.rows, "--symbol not used" in found.notes) == (["2024-03-13,DGS2,4"], True)
+
+
+def test_an_option_that_has_no_place_is_named(read):
+    notes = read("Date,X,Bid\n2024-03-13,11,1\n", column=["bid=Bid"], right="put", scale="strike=2").notes
+    assert all(f"{option} not used" in notes for option in ("--column bid", "--right", "--scale strike"))
