@@ -17,6 +17,7 @@ from pipelines.home.folder import Home as HomeFolder
 from pipelines.home.index import Index
 from pipelines.home.settings import home_path
 from pipelines.research.frames import Publication, table_frame
+from pipelines.stages.quality.input_warnings import by_kind, input_warnings
 from pipelines.stages.run import run_index
 from pipelines.stages.selection import select
 from rollbook._arguments import Day, day_of, draft_of
@@ -67,6 +68,9 @@ class Home(Market):
             except DataError as error:
                 faults.append(f"{index.ticker}: {error}")
                 continue
+            if outcome.days:
+                for text in by_kind(input_warnings(index, outcome.days[0], outcome.days[-1])):
+                    warnings.warn(f"{index.ticker}: {text}", stacklevel=2)
             faults += [str(outcome.stopped)] * bool(outcome.stopped)
             faults += [f"{index.ticker}: {outcome.hold}"] * bool(outcome.hold)
             rows.append((index.ticker, outcome.last_level, outcome.publication.replaces_from))

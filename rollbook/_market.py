@@ -17,6 +17,7 @@ from pipelines.ingest.reading_options import reading_options
 from pipelines.ingest.receipts import described
 from pipelines.research.backtests import Study
 from pipelines.research.sweeps import sweep
+from pipelines.stages.quality.input_warnings import by_kind
 from rollbook._arguments import Data, Day, DefinitionLike, day_of, draft_of, plain_data
 from rollbook._results import Result, Stopped, Sweep
 from warehouse.ledger.loads import AlreadyLoaded, Loaded, Loader
@@ -95,6 +96,8 @@ class Market:
         study = self._study(to)
         test = study.run(catalog.get(ticker))
         result = Result(test, is_simulated=study.is_simulated)
+        for text in by_kind(test.warnings):
+            warnings.warn(f"{test.index.ticker}: {text}", stacklevel=2)
         if test.stopped:
             raise Stopped(test.stopped, result)
         return result
@@ -115,7 +118,10 @@ class Market:
         ticker, catalog = self._resolved(definition, definitions)
         values = {key: [plain_data(value) for value in each] for key, each in grid.items()}
         study = self._study(to)
-        return Sweep(sweep(study, catalog, ticker, values), is_simulated=study.is_simulated)
+        swept = sweep(study, catalog, ticker, values)
+        for text in swept.warnings:
+            warnings.warn(f"{swept.ticker}: {text}", stacklevel=2)
+        return Sweep(swept, is_simulated=study.is_simulated)
 
     def _study(self, to: Day | None) -> Study:
         return Study(self._warehouse, None if to is None else day_of("to", to))

@@ -33,6 +33,7 @@ GUIDES = {
     "override": "guides/judgements.md#overrides",
     "disrupt": "guides/judgements.md#disrupted-days",
     "closure": "guides/judgements.md#closures",
+    "accept": "guides/quality.md#accepting-a-finding",
     "withdraw": "guides/restatements.md#withdrawing-a-load",
     "approve": "guides/restatements.md#the-correction-window",
     "backup": "guides/operations.md#crashes-backup-and-restore",

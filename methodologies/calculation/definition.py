@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar, Generic, Literal, NamedTuple, Self,
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
+from methodologies.calculation.checks import CheckLimits
 from methodologies.calculation.derived import Derivation, DerivedSeries, DerivingMarks
 from methodologies.calculation.judgements import Judgement, Judgements
 from methodologies.calculation.marks import DayMarks, Mark
@@ -45,7 +46,7 @@ class Rules(Keys):
     fixed_keys: ClassVar[frozenset[str]] = frozenset(
         {"ticker", "name", "family", "calendar", "base_date", "base_value", "decimals", "derived"}
         | {"launch_date", "end_date"}
-        | {"correction_window", "overdue_after_hours"}
+        | {"correction_window", "overdue_after_hours", "checks"}
     )
     # Whether the rulebook gives the index its base value on the days before its base date too.
     stands_at_base_value: ClassVar[bool] = False
@@ -62,6 +63,7 @@ class Rules(Keys):
     missing_quotes: Literal["stop", "carry"] = "stop"
     series_calendars: dict[Symbol, CalendarName] = Field(default_factory=dict)
     derived: dict[Symbol, Derivation] = Field(default_factory=dict)
+    checks: CheckLimits = Field(default_factory=dict)
     correction_window: int | None = Field(default=None, ge=0)
     overdue_after_hours: float | None = Field(default=8.0, ge=0, le=24 * 366)
 

@@ -90,7 +90,14 @@ class DerivedSeries:
         if recipe is None:
             return [feed]
         sources = [replace(feed, symbol=symbol, may_be_index=False) for symbol in recipe.sources()]
-        return [*sources, actions_feed(recipe.price)] if isinstance(recipe, TotalReturn) else sources
+        if isinstance(recipe, ImpliedDividendPoints):
+            price, total = sources
+            return [replace(price, role="price", of=()), replace(total, role="total return", of=(recipe.price,))]
+        if isinstance(recipe, Loaded):
+            return sources
+        # A source is not on the scale of what the derived series is compared with.
+        sources = [replace(each, role="price", of=()) if each.of else each for each in sources]
+        return [*sources, actions_feed(recipe.price, "dividends")] if isinstance(recipe, TotalReturn) else sources
 
     def requests(self, request: Request) -> Iterator[Request]:
         match request, self.recipes.get(_series_of(request)):

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, time
+from functools import partial
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from methodologies.calculation.definition import Definition, RulesT
+from methodologies.calculation.findings import Waiver, flag_findings, stop_at_findings
 from methodologies.calculation.inputs import Feed, Stop
 from methodologies.calculation.instruments import Contract
 from methodologies.calculation.judgements import Judgements
@@ -101,6 +103,7 @@ def calculate(
     marks: Mapping[date, list[Mark]],
     state: StateT | None,
     new_sheet: type[Worksheet] = Worksheet,
+    is_waived: Waiver = lambda *_: False,
 ) -> Iterator[IndexDay]:
     """Step through `days` from the state of the day before them. Raises Stop at the first that fails."""
     for day in days:
@@ -108,9 +111,16 @@ def calculate(
         day_marks = definition.view(day.date, marks.get(day.date, []))
         try:
             state = family.step(definition, day, state, day_marks, sheet)
+        except Stop:
+            stop_at_findings(day_marks)  # the likelier cause
+            raise
         except (ArithmeticError, ValueError) as error:
+            stop_at_findings(day_marks)
             place = f" after {sheet.entries[-1].term.symbol}" if sheet.entries else ""
             raise Stop(f"the step fails{place} ({error}). Check the inputs.") from None
+        if day_marks.findings:
+            stop_at_findings(day_marks, partial(is_waived, sheet))
+            flag_findings(day_marks, sheet)
         for entry in sheet.entries:
             if not math.isfinite(entry.value):
                 raise not_finite(entry.term, entry.value)

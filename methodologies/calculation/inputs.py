@@ -2,8 +2,29 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Literal
 
 from methodologies.errors import Stop as Stop
+
+# What an input is. The checks that it gets follow from this.
+Role = Literal[
+    "price",
+    "range",  # a price whose highs and lows are read too
+    "cash index",  # a price that stands still while rates are 0
+    "total return",
+    "closing settlement",
+    "opening settlement",
+    "rate",  # set by a central bank, so it may not move for years
+    "yield",
+    "volatility",
+    "factor",
+    "dividend points",
+    "dividends",  # corporate actions whose dividends the index reinvests
+    "due dividends",  # the same, of a security that presumably pays some
+    "corporate actions",
+    "chain",
+    "ticks",
+]
 
 
 @dataclass(frozen=True, slots=True, order=True)
@@ -16,20 +37,23 @@ class Feed:
     optional: bool = field(default=False, compare=False)
     # Whether the symbol means another index, should one have that ticker.
     may_be_index: bool = field(default=False, compare=False)
-    # Unlike a rate or a volatility index, a price seldom jumps.
-    is_price: bool = field(default=False, compare=False)
+    # None where it only names an input, as in a message.
+    role: Role | None = field(default=None, compare=False)
+    # The price that a chain, a settlement value, a total return or dividend points belong to.
+    # For futures there are several, in the order in which they expire.
+    of: tuple[str, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return f"{self.symbol} ({self.table})"
 
 
-def series_feed(symbol: str, *, optional: bool = False, is_price: bool = False) -> Feed:
-    return Feed("series", symbol, optional, is_price=is_price)
+def series_feed(symbol: str, role: Role | None = None, *of: str, optional: bool = False) -> Feed:
+    return Feed("series", symbol, optional, role=role, of=of)
 
 
-def price_feed(symbol: str, *, optional: bool = False) -> Feed:
+def price_feed(symbol: str, role: Role = "price", *of: str, optional: bool = False) -> Feed:
     """The closes of something that an index holds: a series, or another index."""
-    return Feed("series", symbol, optional, may_be_index=True, is_price=True)
+    return Feed("series", symbol, optional, may_be_index=True, role=role, of=of)
 
 
 def levels_feed(ticker: str) -> Feed:
@@ -37,20 +61,21 @@ def levels_feed(ticker: str) -> Feed:
 
 
 def ticks_feed(symbol: str, *, optional: bool = False) -> Feed:
-    return Feed("series_ticks", symbol, optional)
+    return Feed("series_ticks", symbol, optional, role="ticks")
 
 
-def actions_feed(symbol: str) -> Feed:
-    return Feed("corporate_actions", symbol, optional=True)
+def actions_feed(symbol: str, role: Role = "corporate actions") -> Feed:
+    return Feed("corporate_actions", symbol, optional=True, role=role)
 
 
 def quotes_feed(root: str) -> Feed:
     return Feed("option_quotes", root)
 
 
-def chain_feeds(root: str) -> list[Feed]:
+def chain_feeds(root: str, *underlying: str) -> list[Feed]:
     """Closing quotes, and ticks too: a tick is enough for a contract to count as listed."""
-    return [quotes_feed(root), Feed("option_ticks", root, optional=True)]
+    quotes = Feed("option_quotes", root, role="chain", of=underlying)
+    return [quotes, Feed("option_ticks", root, optional=True, role="ticks")]
 
 
 class MissingInput(Stop):

@@ -8,8 +8,9 @@ from functools import cached_property
 from typing import Literal
 
 Kind = Literal[
-    "price", "quote", "settlement", "strike", "disruption", "suspension", "closure", "withdrawal", "approval"
-]
+    "price", "quote", "settlement", "strike", "disruption", "suspension", "closure", "withdrawal", "approval",
+    "acceptance",
+]  # fmt: skip
 # The first two are rows of the raw tables. The other two are read by one index's step.
 OVERRIDES: tuple[Kind, ...] = ("price", "quote", "settlement", "strike")
 # Those that are part of one index's rules.

@@ -1,7 +1,9 @@
 """Marks: the cleaned market values that one index day may use."""
 
 import datetime
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -11,6 +13,8 @@ from methodologies.calculation.judgements import Judgements
 from methodologies.calculation.requests import DailyField, FromTicks, QuoteField
 from methodologies.formatting import plain
 
+# The field of a mark that holds what a check found starts with this.
+FINDING = "finding"
 _LACKS = {
     "bid": "only a mid, and this rule needs a true bid",
     "mid": "no ask, so no mid",
@@ -18,6 +22,14 @@ _LACKS = {
     "settle": "no settle",
     "vwap": "no vwap",
 }
+
+
+class TickSource(NamedTuple):
+    request: FromTicks
+    # Seconds from the last tick behind the value to the end of the request's time.
+    age: float
+    # How many ticks went into it.
+    used: int
 
 
 class Mark(NamedTuple):
@@ -40,6 +52,8 @@ class Mark(NamedTuple):
     intervals_empty: int | None = None
     # The marks that a derived one was made from. Derived marks are not stored.
     parts: tuple["Mark", ...] = ()
+    # For the checks. It is not stored.
+    ticks: TickSource | None = None
 
     @property
     def contract(self) -> Contract | None:
@@ -52,31 +66,58 @@ class Mark(NamedTuple):
         return str(self.contract or self.symbol)
 
 
+Key = tuple[Contract | str, str, date]
+
+
+def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
+    days = defaultdict(list)
+    for each in marks:
+        days[each.date].append(each)
+    return days
+
+
 class DayMarks:
     """All that a step sees of the market. It holds nothing observed after its day."""
 
     def __init__(self, day: date, marks: Iterable[Mark], judgements: Judgements) -> None:
         self.day = day
         self.judgements = judgements
-        self._marks: dict[tuple[Contract | str, str, date], Mark] = {}
+        self.findings: list[Mark] = []
+        # What the step has asked for, if there is a finding that this could concern.
+        self.read: set[Key] = set()
+        self._marks: dict[Key, Mark] = {}
         for mark in marks:
             if mark.observed > day:
                 raise ValueError(f"a mark of {mark.observed} was offered to the step of {day}")
-            self._marks[(mark.expiry and mark.contract) or mark.symbol, mark.field, mark.observed] = mark
+            if mark.flag and mark.field.startswith(FINDING):
+                self.findings.append(mark)
+            else:
+                self._marks[(mark.expiry and mark.contract) or mark.symbol, mark.field, mark.observed] = mark
 
     @property
     def is_disrupted(self) -> bool:
         return self.judgements.is_disrupted(self.day)
 
     def find(self, instrument: Contract | str, field: str, on: date) -> Mark | None:
+        if self.findings:
+            self.read.add((instrument, field, on))
         return self._marks.get((instrument, field, on))
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """For reading what no level rests on."""
+        read = set(self.read)
+        try:
+            yield
+        finally:
+            self.read = read
 
     def of(self, symbol: str) -> list[Mark]:
         return [mark for (instrument, _, _), mark in self._marks.items() if instrument == symbol]
 
     def close(self, symbol: str, on: date, *, carry: bool = False, field: DailyField = "close") -> Mark:
         """One series can have two roles, of which only one may be carried. On a suspended day, any may be."""
-        if mark := self._marks.get((symbol, field, on)):
+        if mark := self.find(symbol, field, on):
             return mark
         if (carry or self.judgements.is_suspended(on)) and (mark := self.find(symbol, f"carried_{field}", on)):
             return mark
@@ -146,14 +187,18 @@ class DayMarks:
         else:
             feed, override = ticks_feed(instrument), f"price {instrument} {on} VALUE"
         what = f"no ticks of {instrument} on {on} for its {request.field}"
-        raise MissingInput(what, feed, on, override=f"{override} --at HH:MM")
+        remedy = (
+            f"Load {feed.symbol}'s {feed.table} for {on} with `rollbook load FILE` and run again. "
+            "Times without an offset are taken for New York's, unless --timezone is given."
+        )
+        raise MissingInput(what, feed, on, remedy, f"{override} --at HH:MM")
 
     def has_calls(self, root: str, on: date) -> bool:
         """Whether the whole chain, not just the candidates, had any call on a searched date."""
         return self.find(root, "has_calls", on) is not None
 
     def listed_calls(self, root: str, on: date) -> set[Contract]:
-        return {
+        calls = {
             instrument
             for instrument, field, observed in self._marks
             if field == "listed"
@@ -161,6 +206,8 @@ class DayMarks:
             and isinstance(instrument, Contract)
             and (instrument.root, instrument.right) == (root, "C")
         }
+        self.read.update((call, "listed", on) for call in calls)
+        return calls
 
 
 def _positive(mark: Mark) -> Mark:

@@ -81,6 +81,10 @@ class Snap:
     local_day: date | None = None
 
     @property
+    def end(self) -> time:
+        return self.at
+
+    @property
     def field(self) -> str:
         fresh = f", with a tick from {self.fresh_since}" if self.fresh_since else ""
         return f"{self.of} {'before' if self.strictly_before else 'at'} {self.at}{fresh}"
@@ -93,6 +97,10 @@ class Twap:
     instrument: Contract | str
     on: date
     window: Window
+
+    @property
+    def end(self) -> time:
+        return self.window.end
 
     @property
     def field(self) -> str:

@@ -47,7 +47,9 @@ def attribute_total_return(
 ) -> None:
     """What a total-return holding gains beyond its price index is dividends. No level waits for that index."""
     try:
-        equity = value * (marks.price(price_index, day.date).value / marks.price(price_index, day.previous).value - 1)
+        with marks.aside():
+            close, previous = (marks.price(price_index, on).value for on in (day.date, day.previous))
+        equity = value * (close / previous - 1)
     except Stop:
         equity = gain
     sheet.attribute("equity", equity)

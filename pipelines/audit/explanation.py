@@ -5,6 +5,7 @@ from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any
 
+from methodologies.calculation.checks import CHECKS
 from methodologies.calendars.business_days import NEW_YORK
 from methodologies.errors import DataError
 from pipelines.audit.history import stored_index
@@ -22,7 +23,7 @@ def explain(index: Index, day: date) -> dict[str, Any]:
     record = day_records(index, day, day).get(day)
     if record is None:
         raise no_level(index, day)
-    warnings = [each._asdict() for each in input_warnings(index, day, day)]
+    warnings = [each._asdict() for each in input_warnings(index, day, day) if each.check in CHECKS]
     return _explained(index, record) | {"out_of_date": is_out_of_date(index, day), "warnings": warnings}
 
 

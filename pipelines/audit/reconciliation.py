@@ -152,7 +152,8 @@ def _what_happened(index: Index, step: Step) -> list[str]:
             events.append(", ".join(trades[:_EVENTS_SHOWN]) + when)
         events += (f"{flag['code']}{when}: {flag['message']}" for flag in record.flags if flag["code"] != "simulated")
     first = index.calendar.after(step.since)
-    return events + [f"{each.check}: {each.message}" for each in input_warnings(index, first, step.date)]
+    warnings = input_warnings(index, first, step.date)
+    return events + [f"{each.check}: {each.message}" for each in warnings if not each.is_a_flag]
 
 
 def _official_levels(index: Index, file: Path, options: ReadingOptions) -> tuple[str, Mapping[date, float]]:

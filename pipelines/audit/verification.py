@@ -6,12 +6,13 @@ from functools import partial
 
 from methodologies.calculation.family import calculate
 from methodologies.calculation.inputs import Stop
+from methodologies.calculation.marks import by_day
 from methodologies.errors import DataError, Interruption
 from methodologies.formatting import plain
 from pipelines.audit.history import stored_index, upstream_versions
 from pipelines.home.folder import Home
 from pipelines.stages.levels.plan import stored_state
-from pipelines.stages.marks.requests import by_day, gather, results_of
+from pipelines.stages.marks.requests import gather, results_of
 from pipelines.stages.published.files import files_on_disk, published_path, render
 from pipelines.stages.updates import Update
 from warehouse.ledger.sequence import END_OF_TIME, read_ledger

@@ -78,8 +78,9 @@ def _say_explanation(day: dict[str, Any]) -> None:
     if day["fixings"]:
         _say_rows("Fixings", day["fixings"], ["fixing", "time", "level"])
     _say_rows("Flags", _with_readable_messages(day["flags"]), ["code", "message"])
-    if day["warnings"]:
-        _say_rows("Warnings", _with_readable_messages(day["warnings"]), ["check", "message"])
+    flagged = {flag["code"] for flag in day["flags"]}
+    if warnings := [each for each in day["warnings"] if each["check"] not in flagged]:
+        _say_rows("Warnings", _with_readable_messages(warnings), ["check", "message"])
     say("\nSource files" if day["sources"] else "\nSource files: none", "bold")
     for source in day["sources"]:
         say(f"  {source['file']}")

@@ -38,7 +38,8 @@ def demo(context: typer.Context) -> None:
     rows = [_demo_row(index) for index in indices]
     say()
     say_table(["Index", "From", "To", "Days", "Rolls", "Simulated level", "Return"], rows)
-    page = write_overview(home, [index.ticker for index in indices], home.reports)
+    with progress_bar("Writing the overview"):
+        page = write_overview(home, [index.ticker for index in indices], home.reports)
     say(f"\nThe published files are in {shown(home.published)}. Open {shown(page)} for the factsheets, or try:\n")
     for arguments in (f"explain NDXDCP15 {LAST_DAY}", f"intraday BXNTU {LAST_DAY}", "status", "export rolls", "ui"):
         say(f"  {command_for(home)} {arguments}")

@@ -1,4 +1,4 @@
-"""`rollbook override`, `disrupt`, `closure`, `withdraw` and `approve`."""
+"""`rollbook override`, `disrupt`, `closure`, `accept`, `withdraw` and `approve`."""
 
 import getpass
 from collections.abc import Callable
@@ -165,6 +165,39 @@ def closure(
     signature = _signature(by, reason)
     name, day = parsed("CALENDAR", calendar.upper(), checked_calendar_name), typed_day(date)
     _record(context, preview, lambda home: declare_closure(home, signature, name, day))
+
+
+@commands.command(example='rollbook accept MY_NDX 2024-03-06 price_jump --reason "The market did fall"')
+def accept(
+    context: typer.Context,
+    ticker: Ticker,
+    date: Annotated[str, typer.Argument(metavar="DATE", help="The day that is stopped or flagged, as YYYY-MM-DD.")],
+    check: Annotated[str, typer.Argument(metavar="CHECK", help="The check's code, as the message gives it.")],
+    reason: Reason,
+    to: Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="The last day of a range.")] = None,
+    symbol: Annotated[str | None, typer.Option(metavar="TEXT", help="The input, if the check names several.")] = None,
+    by: By = None,
+    preview: Preview = False,
+) -> None:
+    """Accept an input that a check has stopped or flagged.
+
+    That holds for every index that reads the same values. Their days get the flag `accepted`.
+    """
+    from methodologies.calculation.names import checked_symbol
+    from pipelines.cli.preview import tried
+    from pipelines.operations.acceptances import accept
+
+    signature, days = _signature(by, reason), (typed_day(date), typed_day(to, "--to") if to else typed_day(date))
+    name = None if symbol is None else parsed("--symbol", symbol, checked_symbol)
+
+    def record(home: "Home") -> int:
+        accepted = accept(home, signature, ticker, days, check, name)
+        for made, finding in () if preview else accepted:
+            undo = f"`rollbook withdraw {made.load_id}` takes it back."
+            say(f"Recorded {made.title}: {finding}. The next run applies it. {undo}")
+        return 0
+
+    tried(home_of(context), record, preview=preview)
 
 
 @commands.command(example='rollbook withdraw 3 --reason "The wrong file was loaded" --preview')

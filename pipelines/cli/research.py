@@ -134,6 +134,8 @@ def _say_variants(swept: "Swept") -> None:
         for row in swept.table.to_dict("records")
     ]
     say_table([*swept.keys, "From", "To", "Level", *(FIGURE_NAMES[name] for name in _SHOWN), "Flagged days"], rows)
+    for text in swept.warnings:
+        warn(f"{swept.ticker}: {text}")
     for label, reason in swept.table["stopped"].dropna().items():
         complain(f"{label}: {reason}")
 

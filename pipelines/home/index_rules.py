@@ -2,17 +2,23 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
+from methodologies.calculation import checks
 from methodologies.calculation.definition import Definition, Rules
 from methodologies.calculation.family import Family
-from methodologies.calculation.inputs import Feed
-from methodologies.calendars.business_days import Calendar
+from methodologies.calculation.inputs import Feed, Role, Stop, actions_feed
+from methodologies.calculation.marks import DayMarks
+from methodologies.calculation.requests import CallSearch
+from methodologies.calendars.business_days import BusinessDay, Calendar
 from methodologies.errors import UsageError
 from methodologies.families import FAMILIES
+from methodologies.options.strikes import judged_search
 
 
 class IndexRules:
@@ -45,6 +51,26 @@ class IndexRules:
                 is_optional[feed] = is_optional.get(feed, True) and (feed.optional or period > 0)
         return sorted(replace(feed, optional=optional) for feed, optional in is_optional.items())
 
+    @cached_property
+    def roles(self) -> dict[Role, dict[str, tuple[str, ...]]]:
+        """What its loaded inputs are: for each role the symbols, each with the prices that it belongs to."""
+        found: dict[Role, dict[str, tuple[str, ...]]] = {role: {} for role in get_args(Role)}
+        indices, derived = self.definition.upstream, self.rules.derived
+        for _, feed in self.family.feeds_by_period(self.definition):
+            if feed.role and not (feed.table == "series" and feed.symbol in indices):
+                prices = tuple(each for each in feed.of if each not in indices and each not in derived)
+                found[feed.role][feed.symbol] = prices
+        return found
+
+    @cached_property
+    def prices(self) -> set[str]:
+        return {symbol for role in ("price", "range", "cash index", "total return") for symbol in self.roles[role]}
+
+    @cached_property
+    def watched_feeds(self) -> list[Feed]:
+        """With those that only the checks read."""
+        return [*self.feeds, *map(actions_feed, self.prices)]
+
     @property
     def holds_options(self) -> bool:
         return any(feed.table == "option_quotes" for feed in self.feeds)
@@ -64,6 +90,13 @@ class IndexRules:
     @property
     def advice_after_its_end(self) -> str:
         return f"{self.ticker} ended on {self.end_date}. Give this index an end_date too, or other rules from then."
+
+    def searches(self, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
+        """For the calls that the day's roll could choose."""
+        # The step names a missing input, and only if the day's level needs it.
+        with suppress(Stop):
+            for search in self.family.call_searches(self.definition, day, marks):
+                yield from filter(None, (search, judged_search(search, marks)))
 
     def check_is_index_day(self, day: date) -> None:
         none, calendar = f"{self.ticker} has no level on {day}", self.calendar
@@ -89,5 +122,5 @@ class IndexRules:
         """Changes with anything but market data and other indices' levels that could change a level."""
         calendars = {name: self.definition.calendar(name).digest for name in self.definition.calendar_names()}
         upstream = {ticker: each.calendar().digest for ticker, each in self.definition.upstream.items()}
-        basis = json.dumps([self.as_stored, self.family.revision, calendars, upstream], sort_keys=True)
+        basis = json.dumps([self.as_stored, self.family.revision, checks.REVISION, calendars, upstream], sort_keys=True)
         return hashlib.sha256(basis.encode()).hexdigest()

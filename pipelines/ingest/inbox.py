@@ -143,7 +143,9 @@ def _reached(home: Home, seen_load: int) -> list[Index]:
     indices = select(home, ()).indices
     with home.warehouse.reading() as connection:
         touched = {
-            each.ticker for each in indices if inventory.first_day_touched(connection, each.feeds, seen_load) < date.max
+            each.ticker
+            for each in indices
+            if inventory.first_day_touched(connection, each.watched_feeds, seen_load) < date.max
         }
     return [index for index in indices if any(each.ticker in touched for each in in_order([index]))]
 

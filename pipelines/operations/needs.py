@@ -56,7 +56,7 @@ def needs(index: Index) -> list[Need]:
 
     spans = index.loaded_spans()
     # Of a chain of futures, only some contracts fall in the span.
-    feeds = [feed for feed in index.feeds if feed in wanted or not (feed.optional and feed.is_price)]
+    feeds = [feed for feed in index.feeds if feed in wanted or not (feed.optional and feed.role == "price")]
     return [
         _need(
             index,

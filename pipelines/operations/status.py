@@ -10,10 +10,12 @@ from methodologies.calendars.windows import instant
 from methodologies.errors import RollbookError
 from pipelines.home.folder import Home
 from pipelines.home.index import Index, in_order
+from pipelines.operations.acceptances import first_suspect_day
 from pipelines.stages.calendar_ends import calendar_warnings
 from pipelines.stages.failures import last_failure
 from pipelines.stages.outcome import dry_run, is_dead_end, next_stop, waits_for
 from pipelines.stages.published.files import digest_on_disk, published_path
+from pipelines.stages.quality.stops import accept_command
 from pipelines.stages.selection import absent_inputs
 from warehouse.results import versions
 from warehouse.results.levels import published_level
@@ -23,7 +25,7 @@ from warehouse.tables.results import LEVELS
 
 State = Literal[
     "not started", "ready", "running", "up to date", "ended",
-    "disrupted", "overdue", "out of date", "held", "stopped", "failed", "wrong definition",
+    "suspect", "disrupted", "overdue", "out of date", "held", "stopped", "failed", "wrong definition",
 ]  # fmt: skip
 
 _CALM: tuple[State, ...] = ("not started", "ready", "running", "up to date", "ended")
@@ -65,6 +67,7 @@ def definition_faults(home: Home) -> list[Status]:
 def status_of(index: Index) -> Status:
     try:
         status = _with_long_disruption(index, _with_last_publication(index, Status(index.ticker, *_state(index))))
+        status = _with_suspect_day(index, status)
         warnings = () if status.state == "stopped" else calendar_warnings(index)
         return replace(status, message=" ".join([status.message, *warnings]))
     except RollbookError as error:
@@ -145,3 +148,12 @@ def _with_long_disruption(index: Index, status: Status) -> Status:
     advice = "Decide how it goes on: with overrides, with other rules, or not at all, by an end_date."
     message = f"It has been disrupted for {len(days)} business days, since {min(days)}. {advice} {status.message}"
     return replace(status, state="disrupted" if status.state in (*_CALM, "overdue") else status.state, message=message)
+
+
+def _with_suspect_day(index: Index, status: Status) -> Status:
+    """A check that would have stopped the index has met a day that was published already."""
+    if status.state in ("not started", "running", "out of date") or not (found := first_suspect_day(index)):
+        return status
+    advice = f"Load a correction, or if the input is right, `{accept_command(index.ticker, found.date, found.check)}`."
+    message = f"The published level of {found.date} fails {found.check}: {found.message}. {advice} {status.message}"
+    return replace(status, state="suspect" if status.state in (*_CALM, "overdue") else status.state, message=message)

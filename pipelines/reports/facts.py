@@ -12,12 +12,13 @@ import pandas as pd
 from methodologies.calculation.attribution import PARTS
 from methodologies.calculation.inputs import Stop, actions_feed
 from methodologies.calculation.judgements import Judgement
+from methodologies.calculation.marks import by_day
 from methodologies.calculation.requests import Close, Request, Shares
 from pipelines.audit.history import stored_index, upstream_versions
 from pipelines.home.folder import Home
 from pipelines.research.frames import Publication
 from pipelines.research.statistics import dates_index, has_returns
-from pipelines.stages.marks.requests import by_day, fetch, results_of
+from pipelines.stages.marks.requests import fetch, results_of
 from pipelines.stages.updates import Update
 from warehouse.ledger.sequence import read_ledger
 from warehouse.marks.reader import Reader

@@ -10,7 +10,7 @@ from typing import Any
 from methodologies.calculation.definition import Definition
 from methodologies.calculation.family import IndexDay, calculate
 from methodologies.calculation.inputs import Feed, MissingInput, Stop, levels_feed
-from methodologies.calculation.marks import Mark
+from methodologies.calculation.marks import Mark, by_day
 from methodologies.calculation.worksheet import LevelsOnly, Worksheet
 from methodologies.calendars.business_days import BusinessDay, CalendarEnded, today
 from pipelines.home.index import last_day_to_try, reach
@@ -18,7 +18,10 @@ from pipelines.home.index_rules import IndexRules
 from pipelines.research.contracts import check_levels, check_marks
 from pipelines.stages.garbage_collection import without_collection
 from pipelines.stages.levels.rows import flag_codes, result_rows
-from pipelines.stages.marks.requests import by_day, gather
+from pipelines.stages.marks.requests import gather
+from pipelines.stages.quality.input_warnings import InputWarning
+from pipelines.stages.quality.inspection import inspect
+from pipelines.stages.quality.stops import with_advice
 from warehouse.ledger import inventory
 from warehouse.ledger.inventory import Span
 from warehouse.ledger.sequence import read_ledger
@@ -48,6 +51,8 @@ class Backtest:
     # None on a suspended day.
     levels: list[float | None] = field(default_factory=list)
     flags: list[str] = field(default_factory=list)
+    # With their messages.
+    warnings: list[InputWarning] = field(default_factory=list)
     fixings: dict[datetime, float] = field(default_factory=dict)
     # Why it ends early. Inputs that merely end are no reason.
     stopped: str | None = None
@@ -90,6 +95,8 @@ class Study:
                 test.dates.append(day.date)
                 test.levels.append(day.state.level if is_published else None)
                 test.flags.append(flag_codes(day))
+                if day.sheet.flags:
+                    test.warnings += (InputWarning(day.date, *flag) for flag in day.sheet.flags)
                 if day.sheet.fixings and is_published:
                     test.fixings |= {each.time: each.level for each in day.sheet.fixings if each.level is not None}
         except Stop as cause:
@@ -123,12 +130,12 @@ class Study:
         last = min(last, today(), index.end_date)
         days = index.calendar.days(first, last)
         marks = gather(index, self.warehouse, days, set(), self.ledger, partial(_results, lower))
-        return Inputs(days, by_day(marks), spans, last)
+        return Inputs(days, by_day([*marks, *inspect(index, self.warehouse, self.ledger, days, marks)]), spans, last)
 
     def _reason(self, test: Backtest, cause: Stop, lower: Mapping[str, Backtest]) -> str | None:
         text = f"{test.index.ticker} stopped on {test.inputs.days[len(test.dates)].date}: "
         if not isinstance(cause, MissingInput):
-            return text + str(cause)
+            return text + str(with_advice(self.warehouse, test.index.ticker, cause))
         if source := lower.get(cause.feed.symbol):
             if cause.on > source.index.end_date:
                 return f"{text}{cause.what}. {source.index.advice_after_its_end}"
@@ -156,9 +163,9 @@ def inputs_key(definition: Definition[Any]) -> str:
 
 def _results(lower: Mapping[str, Backtest], _: Connection, first: date) -> Indices:
     levels: list[Row] = [
-        {"symbol": ticker, "date": day, "close": level}
+        {"symbol": ticker, "date": day, "close": level, "flags": flags}
         for ticker, test in lower.items()
-        for day, level in zip(test.dates, test.levels, strict=True)
+        for day, level, flags in zip(test.dates, test.levels, test.flags, strict=True)
         if level is not None and day >= first
     ]
     fixings = {(ticker, time): level for ticker, test in lower.items() for time, level in test.fixings.items()}

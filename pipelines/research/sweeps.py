@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import product
 from math import prod
 
@@ -14,6 +15,7 @@ from methodologies.errors import DefinitionError, UsageError
 from methodologies.formatting import cell
 from pipelines.research.backtests import Study, inputs_key
 from pipelines.research.statistics import FIGURES, dates_index, statistics
+from pipelines.stages.quality.input_warnings import InputWarning, by_kind
 
 MOST_VARIANTS = 10_000
 
@@ -27,6 +29,8 @@ class Swept:
     table: pd.DataFrame
     # A column for each variant.
     levels: pd.DataFrame
+    # A sentence for each kind of flag that any variant has.
+    warnings: list[str]
 
 
 def sweep(
@@ -47,10 +51,11 @@ def sweep(
         raise DefinitionError(f"No variant is a valid definition. For one, {next(iter(faults.values()))}")
 
     rows: dict[str, dict[str, object]] = {label: {"stopped": fault} for label, fault in faults.items()}
-    levels = {}
+    levels, flags = {}, dict[tuple[date, str], InputWarning]()
     # Variants with the same marks come together, so that one set of marks is in memory at a time.
     for done, label in enumerate(sorted(definitions, key=lambda label: inputs_key(definitions[label])), 1):
         test = study.run(definitions[label])
+        flags |= {each[:2]: each for each in test.warnings}
         levels[label] = series = pd.Series(test.levels, dates_index(test.dates), float)
         rows[label] = {"stopped": test.stopped, "flagged_days": sum(map(bool, test.flags))}
         if test.dates:
@@ -72,7 +77,8 @@ def sweep(
     for position, (name, key) in enumerate(zip(names, grid, strict=True)):
         values = pd.Series([each[key] for each in variants.values()], table.index, object)
         table.insert(position, name, values if values.isna().any() else values.infer_objects())
-    return Swept(ticker, names, table, pd.DataFrame(levels, columns=list(variants), dtype=float).sort_index())
+    frame = pd.DataFrame(levels, columns=list(variants), dtype=float).sort_index()
+    return Swept(ticker, names, table, frame, list(by_kind(sorted(flags.values()))))
 
 
 def value_text(value: object) -> str:

@@ -12,12 +12,10 @@ from pipelines.stages.calendar_ends import calendar_warnings
 from pipelines.stages.outcome import Outcome, next_stop, waits_for
 from pipelines.stages.published.files import published_path
 from pipelines.stages.published.plan import restatement_rows
-from pipelines.stages.quality.input_warnings import input_warnings
+from pipelines.stages.quality.input_warnings import by_kind, input_warnings
 from pipelines.stages.selection import Selection, hidden_series
 from warehouse.tables.model import Row
 from warehouse.tables.published import PUBLISHED_RESTATEMENTS
-
-_WARNINGS_SHOWN = 3
 
 
 class Line(NamedTuple):
@@ -51,7 +49,7 @@ def index_summary(index: Index, outcome: Outcome, *, says_what_is_next: bool) ->
     if done := [day for day in outcome.days if last and day <= last]:
         span, file = f"{done[0]} to {done[-1]}" if len(done) > 1 else done[0], published_path(index.home, ticker)
         yield Line("result", f"{ticker}: published {counted(len(done), 'day')}, {span}, in {shown(file)}.")
-        yield from _input_warnings(index, done[0], done[-1])
+        yield from (Line("warning", f"{ticker}: {each}") for each in by_kind(input_warnings(index, done[0], done[-1])))
     elif last:
         yield Line("result", f"{ticker}: no new day; published through {last}.")
     elif not outcome.stopped:
@@ -87,12 +85,3 @@ def restatement_summary(rows: Sequence[Row]) -> str:
 
 def basis_points(value: float | None) -> str:
     return "-" if value is None else f"{value:+.4f}"
-
-
-def _input_warnings(index: Index, first: date, last: date) -> Iterator[Line]:
-    found = input_warnings(index, first, last)
-    if earlier := found[:-_WARNINGS_SHOWN]:
-        count = counted(len(earlier), "earlier warning")
-        yield Line("warning", f"{index.ticker}: {count} from {earlier[0].date}, shown by `explain`.")
-    for each in found[-_WARNINGS_SHOWN:]:
-        yield Line("warning", f"{index.ticker}: warning on {each.date}: {each.message}.")

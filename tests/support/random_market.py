@@ -13,7 +13,7 @@ DAYS = [
     for day in (date(2024, 3, 20) + timedelta(days=n) for n in range(17))
     if day.weekday() < 5 and day != date(2024, 3, 29)
 ]
-DEFINITION = f"ticker: RANDOM\nextends: NDXDCP15\nbase_date: {DAYS[1]}\n"
+DEFINITION = f"ticker: RANDOM\nextends: NDXDCP15\nbase_date: {DAYS[1]}\nchecks: off\n"
 
 
 @dataclass

@@ -33,7 +33,8 @@ def ticks(*rows):
 
 
 def define(user, defaults, ticker="HAND", **keys):
-    document = {"ticker": ticker, "base_date": BASE, "base_value": 100, **defaults, **keys}
+    """Round numbers make for wild markets, so the checks are off unless given."""
+    document = {"ticker": ticker, "base_date": BASE, "base_value": 100, "checks": "off", **defaults, **keys}
     user.define(yaml.safe_dump(document), f"{ticker}.yaml")
     return user
 

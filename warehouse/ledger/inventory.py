@@ -40,7 +40,7 @@ def spans(connection: Connection, feeds: Iterable[Feed], *, with_overrides: bool
 
 
 def first_day_touched(connection: Connection, feeds: Iterable[Feed], seen_load: int) -> date:
-    """The first day whose marks the later loads and withdrawals could change, or date.max."""
+    """The first day whose marks the later loads, withdrawals and acceptances could change, or date.max."""
     rows = connection.execute(
         f"""
         SELECT raw_table, symbol,
@@ -55,7 +55,17 @@ def first_day_touched(connection: Connection, feeds: Iterable[Feed], seen_load: 
         Feed(table, symbol): min(changed, steady + timedelta(days=1)) if steady else date.min
         for table, symbol, changed, steady in rows
     }
-    return min((touched[feed] for feed in feeds if feed in touched), default=date.max)
+    accepted = dict(
+        connection.execute(
+            f"""
+            SELECT subject, min(date) FROM judgements LEFT JOIN ({WITHDRAWALS}) ON withdrawn = load_id
+            WHERE kind = 'acceptance' AND (load_id > $seen OR withdrawal > $seen) GROUP BY subject
+            """,
+            {"seen": seen_load},
+        ).fetchall()
+    )
+    days = (day for feed in feeds for day in (touched.get(feed), accepted.get(feed.symbol)) if day)
+    return min(days, default=date.max)
 
 
 def last_loaded_day(connection: Connection) -> date | None:

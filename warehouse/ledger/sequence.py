@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import cached_property
 
 from methodologies.calculation.judgements import Judgement
@@ -32,6 +32,12 @@ class Ledger:
     def overrides(self) -> dict[int, Judgement]:
         """Those that are rows of the raw tables, by id."""
         return {each.load_id: each for each in self.standing if each.kind in ("price", "quote")}
+
+    @cached_property
+    def acceptances(self) -> dict[tuple[str, date | None, str | None, float | None], Judgement]:
+        """By the finding's symbol, date, check and measure."""
+        accepted = (each for each in self.standing if each.kind == "acceptance")
+        return {(each.subject, each.date, each.detail, each.value): each for each in accepted}
 
     @property
     def visible(self) -> str:

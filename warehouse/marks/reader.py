@@ -1,9 +1,13 @@
 """What the queries for marks share."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import pyarrow as pa
@@ -14,8 +18,8 @@ from methodologies.calculation.requests import Snap
 from methodologies.calendars.windows import instant
 from methodologies.formatting import plain
 from warehouse.ledger.sequence import Ledger
-from warehouse.storage.database import Connection, query
-from warehouse.tables.model import Row
+from warehouse.storage.database import Connection, query_arrow
+from warehouse.tables.model import Row, arrow_rows
 
 IN_DATES = "date BETWEEN $first AND $last"
 # Every query has this on the raw table that it reads. The reader fills in what starts with @.
@@ -30,9 +34,20 @@ class Indices:
 
     # The last day of each, by ticker.
     reach: Mapping[str, date] = field(default_factory=dict)
-    # Rows of symbol, date and close.
+    # Rows of symbol, date, close and flags, oldest first for each symbol.
     levels: list[Row] = field(default_factory=list)
     fixings: Mapping[tuple[str, datetime], float] = field(default_factory=dict)
+
+    def flags_behind(self, level: Mark) -> list[str]:
+        """Those of the day that gave a level, which is an earlier one if the level is carried or lagged."""
+        rows = self._by_symbol[level.symbol]
+        last = level.observed - timedelta(days=level.field.endswith("prior_close"))
+        flags = rows[bisect_right(rows, last, key=itemgetter("date")) - 1]["flags"]
+        return [flag for flag in flags.split(";") if flag not in ("", "simulated")]
+
+    @cached_property
+    def _by_symbol(self) -> dict[str, list[Row]]:
+        return {symbol: list(rows) for symbol, rows in groupby(self.levels, itemgetter("symbol"))}
 
     def fixing(self, day: date, snap: Snap) -> Mark | None:
         level = self.fixings.get((str(snap.instrument), instant(snap.on, snap.at)))
@@ -53,8 +68,11 @@ class Reader:
         """Run `sql` with the requests as the table `wanted`, and their dates' bounds as $first and $last."""
         if not wanted:
             return []
+        return arrow_rows(self.arrow(wanted, sql, first))
+
+    def arrow(self, wanted: list[Row], sql: str, first: date | None = None) -> pa.Table:
         with self._bound(wanted, sql, first) as (sql, bounds):
-            return query(self.connection, sql, bounds)
+            return query_arrow(self.connection, sql, bounds)
 
     def tuples(self, wanted: list[Row], sql: str) -> list[tuple[Any, ...]]:
         """As `joined`, for many rows."""

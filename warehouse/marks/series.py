@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from methodologies.calculation.findings import UPSTREAM
 from methodologies.calculation.marks import Mark
 from methodologies.calculation.requests import Close, DividendPoints
 from warehouse.marks.actions import ACTIONS
@@ -45,7 +46,12 @@ def index_levels(reader: Reader, requests: Sequence[tuple[date, Close]], carry_o
     reader.connection.register("index_levels", pa.Table.from_pylist(levels))
     rows = f"SELECT *, NULL AS high, NULL AS low, NULL AS load_id, NULL AS line FROM index_levels WHERE {IN_DATES}"
     for level in _values(reader, requests, carry_of, rows, reader.indices.reach):
-        yield level._replace(detail="; ".join(filter(None, ["the index's unrounded level", level.detail])))
+        flags = reader.indices.flags_behind(level)
+        notes = ["the index's unrounded level", level.detail, f"flagged {', '.join(flags)}" * bool(flags)]
+        passed_up = dict.fromkeys(UPSTREAM + flag.removeprefix(UPSTREAM) for flag in flags)
+        yield level._replace(
+            flag=";".join(filter(None, [level.flag, *passed_up])) or None, detail="; ".join(filter(None, notes))
+        )
     reader.connection.unregister("index_levels")
 
 

@@ -8,7 +8,7 @@ from datetime import date, time
 from fractions import Fraction
 
 from methodologies.calculation.instruments import Contract
-from methodologies.calculation.marks import Mark
+from methodologies.calculation.marks import Mark, TickSource
 from methodologies.calculation.requests import Extreme, FromTicks, Snap, Twap
 from methodologies.calendars.windows import instant
 from warehouse.marks.reader import IN_RANGE, STANDS, Reader, contract_fields, mark, with_sides
@@ -24,14 +24,14 @@ def series_snaps(reader: Reader, requests: Sequence[tuple[date, Snap]]) -> Itera
         f"""
         WITH {_ticks("raw_series_ticks", "symbol")},
         latest AS (SELECT * FROM ticks QUALIFY line = max(line) OVER (PARTITION BY stream, moment))
-        SELECT id, value, load_id, line
+        SELECT id, value, load_id, line, until - moment AS age
         FROM wanted ASOF JOIN latest ON latest.stream = wanted.stream AND until >= moment
         WHERE moment >= since
         """,
     )
     for row in rows:
         day, snap = requests[row["id"]]
-        yield mark(day, snap.on, snap.instrument, snap.field, row["value"], row)
+        yield mark(day, snap.on, snap.instrument, snap.field, row["value"], row)._replace(ticks=_source(snap, row))
 
 
 def series_extremes(reader: Reader, requests: Sequence[tuple[date, Extreme]]) -> Iterator[Mark]:
@@ -39,7 +39,7 @@ def series_extremes(reader: Reader, requests: Sequence[tuple[date, Extreme]]) ->
         _wanted(requests),
         f"""
         WITH {_ticks("raw_series_ticks", "symbol")}
-        SELECT id, count(*) AS ticks,
+        SELECT id, count(*) AS ticks, min(until - moment) AS age,
                unnest(arg_min({{'value': value, 'load_id': load_id, 'line': line}}, (-sign * value, moment, line)))
         FROM wanted JOIN ticks ON ticks.stream = wanted.stream AND moment BETWEEN since AND until
         GROUP BY id
@@ -48,7 +48,7 @@ def series_extremes(reader: Reader, requests: Sequence[tuple[date, Extreme]]) ->
     for row in rows:
         day, extreme = requests[row["id"]]
         found = mark(day, extreme.on, extreme.instrument, extreme.field, row["value"], row)
-        yield found._replace(detail=f"among {row['ticks']} ticks")
+        yield found._replace(detail=f"among {row['ticks']} ticks", ticks=_source(extreme, row))
 
 
 def series_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Iterator[Mark]:
@@ -57,7 +57,7 @@ def series_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Itera
         f"""
         WITH {_ticks("raw_series_ticks", "symbol")},
         firsts AS (
-            SELECT id, moment, value AS price, load_id, line, false AS is_crossed
+            SELECT id, moment, until, value AS price, load_id, line, false AS is_crossed
             FROM wanted JOIN ticks ON ticks.stream = wanted.stream AND moment BETWEEN start AND until
             QUALIFY row_number() OVER (PARTITION BY id, (moment - start) // step ORDER BY moment, line) = 1
         )
@@ -75,7 +75,7 @@ def option_snaps(reader: Reader, requests: Sequence[tuple[date, Snap]]) -> Itera
         _wanted(requests),
         f"""
         WITH {_ticks("raw_option_ticks", _CONTRACT)}, {_STANDING}
-        SELECT id, load_id, line, bid AS quoted_bid, ask AS quoted_ask,
+        SELECT id, load_id, line, until - moment AS age, bid AS quoted_bid, ask AS quoted_ask,
                coalesce(bid, 0) AS bid, (bid + ask) / 2 AS mid, coalesce(bid + ask, bid, ask) / 2 AS half_sum
         FROM wanted ASOF JOIN standing ON standing.stream = wanted.stream AND until >= moment
         WHERE moment >= since
@@ -84,7 +84,9 @@ def option_snaps(reader: Reader, requests: Sequence[tuple[date, Snap]]) -> Itera
     for row in rows:
         day, snap = requests[row["id"]]
         if row[snap.of] is not None:
-            quote = mark(day, snap.on, snap.instrument, snap.field, row[snap.of], row)
+            quote = mark(day, snap.on, snap.instrument, snap.field, row[snap.of], row)._replace(
+                ticks=_source(snap, row)
+            )
             yield with_sides(quote, snap.of, row["quoted_bid"], row["quoted_ask"])
 
 
@@ -94,10 +96,11 @@ def option_twaps(reader: Reader, requests: Sequence[tuple[date, Twap]]) -> Itera
         f"""
         WITH {_ticks("raw_option_ticks", _CONTRACT)}, {_STANDING},
         intervals AS (
-            SELECT id, stream, since, unnest(generate_series(start + step - 1, until, step)) AS last_moment FROM wanted
+            SELECT id, stream, since, until, unnest(generate_series(start + step - 1, until, step)) AS last_moment
+            FROM wanted
         ),
         mids AS (
-            SELECT id, moment, (bid + ask) / 2 AS price, load_id, line, bid > ask AS is_crossed
+            SELECT id, moment, until, (bid + ask) / 2 AS price, load_id, line, bid > ask AS is_crossed
             FROM intervals ASOF JOIN standing ON standing.stream = intervals.stream AND last_moment >= moment
             WHERE bid_moment >= since AND ask_moment >= since
         )
@@ -140,6 +143,7 @@ def _averages(prices: str) -> str:
     """A TWAP cites its last tick, or an override if one went into it."""
     return f"""
         SELECT id, sum(CAST(price AS DECIMAL(38, 10))) AS total, count(*) AS used, min(price) AS lowest,
+               min(until - moment) AS age, count(DISTINCT moment) AS ticks,
                count(*) FILTER (is_crossed) AS crossed, list_sort(list(DISTINCT load_id)) AS loads,
                arg_max(load_id, (@ranking > load_id, moment)) AS load_id,
                arg_max(line, (@ranking > load_id, moment)) AS line
@@ -172,6 +176,10 @@ def _wanted(requests: Sequence[tuple[date, FromTicks]]) -> list[Row]:
     return rows
 
 
+def _source(request: FromTicks, row: Row) -> TickSource:
+    return TickSource(request, row["age"] / _MICROSECONDS, row.get("ticks", 1))
+
+
 def _moment(day: date, clock: time) -> int:
     return int(instant(day, clock).timestamp()) * _MICROSECONDS
 
@@ -183,6 +191,7 @@ def _twap(day: date, request: Twap, row: Row) -> Mark:
     mean = float(Fraction(row["total"]) / row["used"])
     return mark(day, request.on, request.instrument, request.field, mean, row)._replace(
         window=str(request.window),
+        ticks=_source(request, row),
         intervals_used=row["used"],
         intervals_empty=request.window.intervals - row["used"],
         flag="crossed_quote" if row["crossed"] else None,

@@ -16,7 +16,7 @@ from warehouse.ledger.sequence import END_OF_TIME
 from warehouse.storage.database import Connection, append, insert, query, query_arrow, release
 from warehouse.tables.contracts import validated
 from warehouse.tables.ledger import VERSIONS
-from warehouse.tables.model import quoted
+from warehouse.tables.model import Row, quoted
 from warehouse.tables.results import LEVELS, TERMS, ResultTable
 from warehouse.tables.schema import standing_rows
 
@@ -109,6 +109,12 @@ def first_replaced(connection: Connection, ticker: str, stage: str, after_versio
 
 def has_ever_rolled(connection: Connection, ticker: str) -> bool:
     return bool(query(connection, "SELECT 1 FROM rolls_history WHERE ticker = ? LIMIT 1", [ticker]))
+
+
+def first_level_flagged(connection: Connection, ticker: str, flags: list[str]) -> Row | None:
+    """With any of them."""
+    sql = "FROM levels WHERE ticker = ? AND list_has_any(string_split(flags, ';'), ?) ORDER BY date LIMIT 1"
+    return next(iter(query(connection, sql, [ticker, flags])), None)
 
 
 def version_of_level(connection: Connection, ticker: str, day: date, version: int = sys.maxsize) -> Version | None:

@@ -18,16 +18,17 @@ from methodologies.options.strikes import exact
 
 
 def feeds(rules: BloombergRules) -> Iterator[Feed]:
-    yield from (price_feed(rules.long_security), *chain_feeds(rules.option_root))
-    yield from (actions_feed(rules.long_security), actions_feed(rules.underlying))
+    years, months = range(rules.base_date.year, LAST_DAY.year + 1), sorted(set(rules.futures_months or ()))
+    futures = [futures_symbol(rules.underlying, month, year) for year in years for month in months]
+    underlyings = futures or [rules.underlying]
+    yield from (price_feed(rules.long_security), *chain_feeds(rules.option_root, *underlyings))
+    # Any other long security is a total-return index or a commodity in the shipped indices.
+    yield actions_feed(rules.long_security, "due dividends" if rules.long_security == rules.underlying else "dividends")
+    yield actions_feed(rules.underlying)
     if rules.settlement_value:
-        yield series_feed(rules.settlement_value, optional=True)
-    years = range(rules.base_date.year, LAST_DAY.year + 1)
-    futures = [
-        futures_symbol(rules.underlying, month, year) for month in set(rules.futures_months or ()) for year in years
-    ]
-    for symbol in futures or [rules.underlying]:
-        yield series_feed(symbol, optional=bool(futures), is_price=True)
+        yield series_feed(rules.settlement_value, "closing settlement", *underlyings, optional=True)
+    for symbol in underlyings:
+        yield series_feed(symbol, "price", optional=bool(futures))
         if rules.determination == "intraday":
             yield ticks_feed(symbol, optional=True)
     if rules.determination == "intraday":

@@ -68,11 +68,13 @@ class CboeRules(Rules):
 
 
 def feeds(rules: CboeRules) -> Iterator[Feed]:
-    yield series_feed(rules.underlying, is_price=True)
-    yield from (series_feed(rules.dividend_points), *chain_feeds(rules.option_root))
+    yield series_feed(rules.underlying, "price")
+    yield series_feed(rules.dividend_points, "dividend points", rules.underlying)
+    yield from chain_feeds(rules.option_root, rules.underlying)
     # These are first needed on a roll date.
     yield ticks_feed(rules.underlying, optional=True)
-    yield from (series_feed(symbol, optional=True) for symbol in (rules.settlement_value, rules.rate))
+    yield series_feed(rules.settlement_value, "opening settlement", rules.underlying, optional=True)
+    yield series_feed(rules.rate, "rate", optional=True)
 
 
 def strike_snap(rules: CboeRules, day: BusinessDay) -> Snap:

@@ -28,11 +28,11 @@ class NasdaqRules(Rules):
 
 
 def feeds(rules: NasdaqRules) -> Iterator[Feed]:
-    yield series_feed(rules.underlying, is_price=True)
-    yield series_feed(rules.settlement_value, is_price=True)
+    yield series_feed(rules.underlying, "price")
+    yield series_feed(rules.settlement_value, "closing settlement", rules.underlying)
     if rules.variant == "covered_call":
-        yield price_feed(rules.long_security)
-    yield from chain_feeds(rules.option_root)
+        yield price_feed(rules.long_security, "total return", rules.underlying)
+    yield from chain_feeds(rules.option_root, rules.underlying)
 
 
 def sizing_day(day: BusinessDay, judgements: Judgements) -> date:

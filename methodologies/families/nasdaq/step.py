@@ -149,7 +149,9 @@ class _Day:
         return call, sheet.result(terms.BASE_COVERAGE, ratio), previous_close
 
     def _chosen_call(self, search: CallSearch) -> Contract:
-        call, listed = lowest_at_or_above(search, self.marks), nearest_expiry(printed_search(search), self.marks)
+        call = lowest_at_or_above(search, self.marks)
+        with self.marks.aside():
+            listed = nearest_expiry(printed_search(search), self.marks)
         printed = next((each for each in listed if each.strike >= search.target), listed[-1])
         if printed != call:
             reason = f"{printed} was not listed on {search.listed_on[0]}, and so has no bid to size it by"

@@ -56,13 +56,13 @@ class SpRules(Rules):
 
 
 def feeds(rules: SpRules) -> Iterator[Feed]:
-    yield series_feed(rules.underlying, is_price=True)
-    yield from map(series_feed, (rules.volatility_index, rules.rate))
-    yield from chain_feeds(rules.option_root)
+    yield series_feed(rules.underlying, "price")
+    yield from (series_feed(rules.volatility_index, "volatility"), series_feed(rules.rate, "rate"))
+    yield from chain_feeds(rules.option_root, rules.underlying)
     if rules.holds_equity:
-        yield price_feed(rules.long_security)
+        yield price_feed(rules.long_security, "total return", rules.underlying)
     if rules.variant == "income_only":
-        yield series_feed(rules.dividend_points)
+        yield series_feed(rules.dividend_points, "dividend points", rules.underlying)
     if "twap" in (rules.pricing, rules.strike_reference):
         yield ticks_feed(rules.underlying)
     if rules.pricing == "twap" and rules.holds_equity:

@@ -52,7 +52,7 @@ def feeds(symbol: str, keys: HighLowKeys) -> Iterator[Feed]:
     if keys.snap:
         yield ticks_feed(symbol, optional=True)
     if keys.synthetic:
-        yield series_feed(keys.synthetic.base, optional=True)
+        yield series_feed(keys.synthetic.base, "range", optional=True)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from typing import Annotated, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from methodologies.calculation.definition import Date
+from methodologies.calculation.inputs import Role
 from methodologies.calculation.names import Symbol, checked_symbol
 from methodologies.calendars.business_days import calendar
 from methodologies.calendars.windows import Clock
@@ -61,6 +62,11 @@ class Synthetic(Keys):
 class HighLowKeys(Keys):
     snap: SnapWindow | None = None
     synthetic: Synthetic | None = None
+
+    @property
+    def role(self) -> Role:
+        """A security's own highs and lows are never read if they are always synthetic."""
+        return "price" if self.synthetic and not self.synthetic.before else "range"
 
     def is_snapped(self, day: date) -> bool:
         return self.snap is not None and day >= (self.snap.since or date.min)

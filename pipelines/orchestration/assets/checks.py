@@ -1,18 +1,23 @@
-"""The asset checks that warn and never block: doubts about the inputs, and an index's state."""
+"""The asset checks beside the contracts: what the quality stage finds, and an index's state."""
 
 from collections.abc import Iterator
 from datetime import date
 
 import dagster as dg
 
+from methodologies.calculation.checks import LEVEL_MOVE, ODD_QUOTE, PRICE_JUMP, REPEATED_CHAIN
+from methodologies.calculation.findings import ImplausibleInput
 from pipelines.home.index import Index
 from pipelines.operations.status import Status, status_of
 from pipelines.orchestration.assets.materialisations import asset_key
 from pipelines.orchestration.assets.metadata import Metadata, escaped
+from pipelines.stages.levels.plan import Stopped
 from pipelines.stages.planning import Stage
-from pipelines.stages.quality.input_warnings import checks_of, input_warnings
+from pipelines.stages.quality.input_warnings import input_warnings
 
 STATUS_CHECK = "status"
+STOPS_CHECK = "plausible_inputs"
+_DOUBTS_CHECK = "doubtful_inputs"
 
 _WARNINGS_SHOWN = 50
 
@@ -20,11 +25,30 @@ _WARNINGS_SHOWN = 50
 def check_specs(index: Index, stage: Stage) -> list[dg.AssetCheckSpec]:
     descriptions = {
         "marks": {},
-        "levels": checks_of(index),
+        "levels": {STOPS_CHECK: "Fails if an input cannot be right, which stops the index.", **_doubts(index)},
         "published": {STATUS_CHECK: "Fails while the index needs attention, as `rollbook status` has it."},
     }
-    key = asset_key(index, stage)
-    return [dg.AssetCheckSpec(name, asset=key, description=text) for name, text in descriptions[stage].items()]
+    return [
+        dg.AssetCheckSpec(name, asset=asset_key(index, stage), description=text, blocking=name == STOPS_CHECK)
+        for name, text in descriptions[stage].items()
+    ]
+
+
+def _doubts(index: Index) -> dict[str, str]:
+    """One check for each of the quality stage's would cost more events than the days do."""
+    own = (REPEATED_CHAIN, ODD_QUOTE) * index.holds_options + (PRICE_JUMP, LEVEL_MOVE)
+    others = "Warns of any other doubt about an input, also one in an index that this one is built on."
+    return {each.code: each.description for each in own} | {_DOUBTS_CHECK: others}
+
+
+def stops_result(index: Index, stopped: Stopped | None) -> dg.AssetCheckResult:
+    fault = stopped if stopped and isinstance(stopped.cause, ImplausibleInput) else None
+    return dg.AssetCheckResult(
+        passed=not fault,
+        asset_key=asset_key(index, "levels"),
+        check_name=STOPS_CHECK,
+        description=escaped(str(fault)) if fault else None,
+    )
 
 
 def check_results(index: Index, stage: Stage, first: date, last: date) -> Iterator[dg.AssetCheckResult]:
@@ -40,12 +64,13 @@ def check_results(index: Index, stage: Stage, first: date, last: date) -> Iterat
         )
     if stage != "levels":
         return
-    warnings = input_warnings(index, first, last)
-    for name in checks_of(index):
-        own = [each for each in warnings if each.check == name]
+    yield stops_result(index, None)
+    warnings, names = [each for each in input_warnings(index, first, last) if each.is_of_a_check], _doubts(index)
+    for name in names:
+        own = [each for each in warnings if name == (each.check if each.check in names else _DOUBTS_CHECK)]
         metadata: Metadata = {"days": f"{first} to {last}", "warnings": len(own)}
         if own:
-            records = [dg.TableRecord({"date": str(each.date), "warning": each.message}) for each in own]
+            records = [dg.TableRecord({"date": str(on), "check": code, "warning": text}) for on, code, text in own]
             metadata["latest"] = dg.MetadataValue.table(records[-_WARNINGS_SHOWN:])
         yield dg.AssetCheckResult(
             passed=not own,

@@ -10,7 +10,7 @@ import dagster as dg
 from methodologies.errors import RollbookError
 from pipelines.home.folder import Home
 from pipelines.home.index import Index, in_order, reach
-from pipelines.orchestration.assets.checks import check_results
+from pipelines.orchestration.assets.checks import STOPS_CHECK, check_results, stops_result
 from pipelines.orchestration.assets.materialisations import (
     STAGE_ASSETS,
     TABLES,
@@ -67,6 +67,8 @@ def _materialise(context: dg.AssetExecutionContext, index: Index, stage: Stage) 
             due = {*_written(index, plan, each), *(days if stages.index(each) >= stages.index(stage) else ())}
             yield from reports(index, each, [day for day in due if day < plan.stopped.day])
         _note_shown(context, index, plan)
+        if dg.AssetCheckKey(asset_key(index, "levels"), STOPS_CHECK) in context.selected_asset_check_keys:
+            yield stops_result(index, plan.stopped)
         raise final_failure(context, str(plan.stopped))
 
     # Earlier days that were missing, later ones that were out of date, and stages that the run left out.

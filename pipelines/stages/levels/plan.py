@@ -8,11 +8,11 @@ from typing import Any
 
 from methodologies.calculation.family import IndexDay, calculate
 from methodologies.calculation.inputs import MissingInput, Stop
-from methodologies.calculation.marks import Mark
+from methodologies.calculation.marks import Mark, by_day
 from methodologies.calendars.business_days import today
 from pipelines.home.index import Index
 from pipelines.stages.levels.rows import result_rows, state_from_json
-from pipelines.stages.marks.requests import by_day
+from pipelines.stages.quality.stops import PublishedDays, with_advice
 from pipelines.stages.updates import Update, compare, first_day_after, first_stale_day
 from warehouse.ledger import inventory
 from warehouse.results import versions
@@ -87,15 +87,18 @@ def step_through(index: Index, marks: Update, start: date, end: date) -> tuple[l
 
     days = index.calendar.days(max(start, base_date), min(end, today()))
     done: list[IndexDay] = []
+    published = PublishedDays(index, start)
     try:
-        for index_day in calculate(index.family, index.definition, days, day_marks, state):
+        for index_day in calculate(index.family, index.definition, days, day_marks, state, is_waived=published.waives):
             if simulated:
                 index_day.sheet.flag("simulated", "calculated from a simulated market, not from real prices")
             done.append(index_day)
     except Stop as cause:
         day = days[len(done)].date
         can_be_disrupted = day != base_date and not index.definition.judgements.is_suspended(day)
-        return done, Stopped(index.ticker, day, cause, can_be_disrupted=can_be_disrupted)
+        return done, Stopped(
+            index.ticker, day, with_advice(index.home.warehouse, index.ticker, cause), can_be_disrupted=can_be_disrupted
+        )
     future = index.calendar.between(max(base_date, today() + timedelta(days=1)), end)
     return done, Stopped(index.ticker, future[0], FutureDay()) if future else None
 

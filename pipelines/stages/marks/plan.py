@@ -7,10 +7,11 @@ from datetime import date
 from functools import partial
 
 from methodologies.calculation.instruments import Contract
-from methodologies.calculation.marks import Mark
+from methodologies.calculation.marks import Mark, by_day
 from methodologies.calendars.business_days import today
 from pipelines.home.index import Index
-from pipelines.stages.marks.requests import by_day, gather, results_of
+from pipelines.stages.marks.requests import gather, results_of
+from pipelines.stages.quality.inspection import inspect
 from pipelines.stages.updates import Update, compare, first_day_after
 from warehouse.ledger import inventory
 from warehouse.ledger.sequence import read_ledger
@@ -33,7 +34,7 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
             starts = [first_day_after(index, stored)]
             starts += (levels.changed_since(connection, seen[ticker]) for ticker, levels in upstream.items())
             if ledger.newest > stored.source:
-                starts.append(inventory.first_day_touched(connection, index.feeds, stored.source))
+                starts.append(inventory.first_day_touched(connection, index.watched_feeds, stored.source))
             start = min(starts)
             if start != date.min and not index.calendar.between(start, end):
                 return Update(stored)
@@ -41,7 +42,8 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
                 live = versions.live_candidates(connection, index.ticker, start)
 
     days = index.calendar.days(max(start, index.rules.base_date), end)
-    rows = list(_rows(gather(index, index.home.warehouse, days, live, ledger, partial(results_of, upstream))))
+    marks = gather(index, index.home.warehouse, days, live, ledger, partial(results_of, upstream))
+    rows = list(_rows([*marks, *inspect(index, index.home.warehouse, ledger, days, marks)]))
     update = compare(index, stored, ledger.newest, start, days[-1].date if days else None, {MARKS: rows})
     if not (update.new and upstream):
         return update
@@ -51,6 +53,8 @@ def plan_marks(index: Index, through: date, upstream: Mapping[str, Update]) -> U
 
 def _rows(marks: Iterable[Mark]) -> Iterator[Row]:
     for _, day_marks in sorted(by_day(marks).items()):
-        day_marks.sort(key=lambda each: (each.instrument, each.observed, each.field))
+        day_marks.sort(
+            key=lambda each: (each.instrument, each.observed, each.field, each.flag or "", each.detail or "")
+        )
         for position, each in enumerate(day_marks):
             yield {**each._asdict(), "position": position}

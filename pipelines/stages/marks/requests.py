@@ -1,17 +1,14 @@
 """Asking the warehouse for what a family's rules need on some days."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from functools import partial
 
-from methodologies.calculation.inputs import Stop, actions_feed
+from methodologies.calculation.inputs import actions_feed
 from methodologies.calculation.instruments import Contract
-from methodologies.calculation.marks import DayMarks, Mark
-from methodologies.calculation.requests import CallSearch, Close, Request
+from methodologies.calculation.marks import Mark, by_day
+from methodologies.calculation.requests import Close, Request
 from methodologies.calendars.business_days import BusinessDay
-from methodologies.options.strikes import judged_search
 from pipelines.home.index_rules import IndexRules
 from pipelines.stages.marks.base_values import base_value
 from pipelines.stages.updates import Update
@@ -54,7 +51,7 @@ def gather(
 
     found = by_day(marks)
     views = {day.date: definition.view(day.date, found[day.date]) for day in days}
-    searches = [(day.date, search) for day in days for search in _searches(index, day, views[day.date])]
+    searches = [(day.date, search) for day in days for search in index.searches(day, views[day.date])]
     with warehouse.reading() as connection:
         candidates = listings(Reader(connection, ledger), searches)
     marks |= candidates
@@ -86,13 +83,6 @@ def fetch(index: IndexRules, reader: Reader, requests: Iterable[tuple[date, Requ
     return answer(reader, requests, partial(_carry, index)) | at_base
 
 
-def by_day(marks: Iterable[Mark]) -> dict[date, list[Mark]]:
-    days = defaultdict(list)
-    for each in marks:
-        days[each.date].append(each)
-    return days
-
-
 def _carry(index: IndexRules, day: date, close: Close) -> Carry:
     judgements = index.definition.judgements
     if not (close.carry or judgements.is_suspended(close.on)):
@@ -116,14 +106,9 @@ def results_of(upstream: Mapping[str, Update], connection: Connection, first: da
     fixings: dict[tuple[str, datetime], float] = {}
     for ticker, update in upstream.items():
         rows = {row["date"]: row for row in update.rows(connection, LEVELS, first) if not is_suspended(row)}
-        levels += ({"symbol": ticker, "date": day, "close": row["level"]} for day, row in rows.items())
+        levels += (
+            {"symbol": ticker, "date": day, "close": row["level"], "flags": row["flags"]} for day, row in rows.items()
+        )
         fixed = (row for row in update.rows(connection, FIXINGS, first) if row["date"] in rows)
         fixings |= {(ticker, row["time"]): row["level"] for row in fixed}
     return Indices({ticker: update.last_date or date.min for ticker, update in upstream.items()}, levels, fixings)
-
-
-def _searches(index: IndexRules, day: BusinessDay, marks: DayMarks) -> Iterator[CallSearch]:
-    # The step names a missing input, and only if the day's level needs it.
-    with suppress(Stop):
-        for search in index.family.call_searches(index.definition, day, marks):
-            yield from filter(None, (search, judged_search(search, marks)))

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import PurePath
 from typing import NamedTuple
 
-from methodologies.calculation.marks import Mark
+from methodologies.calculation.marks import FINDING, Mark
 from methodologies.formatting import plain
 from pipelines.home.index import Index
 from pipelines.home.stored_rules import changed_keys
@@ -20,7 +20,7 @@ from warehouse.storage.database import Connection
 from warehouse.tables.results import MARKS, TERMS
 
 _Key = tuple[date, str, str, date]
-_NO_PART_IN_A_LEVEL = ("name", "correction_window", "overdue_after_hours")
+_NO_PART_IN_A_LEVEL = ("name", "correction_window", "overdue_after_hours", "checks")
 
 
 class Cause(NamedTuple):
@@ -77,7 +77,11 @@ def _of_rules(index: Index, old: Version, ledger: Ledger) -> Iterator[Cause]:
 
 def _by_key(connection: Connection, marks: Update, first: date) -> dict[_Key, Mark]:
     found = marks_of(marks.rows(connection, MARKS, first))
-    return {(each.date, each.instrument, each.field, each.observed): each for each in found}
+    return {
+        (each.date, each.instrument, each.field, each.observed): each
+        for each in found
+        if not each.field.startswith(FINDING)
+    }
 
 
 def _differs(was: Mark | None, now: Mark | None) -> bool:

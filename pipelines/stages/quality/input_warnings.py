@@ -1,88 +1,84 @@
-"""Doubts about the inputs of calculated days. They change no level, and are worked out when asked for."""
+"""What to say of calculated days: their flags, and the warnings that need the results and so set no flag."""
 
 import datetime
-from collections.abc import Iterator
-from datetime import date, timedelta
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
-from methodologies.calculation.inputs import actions_feed
-from methodologies.formatting import plain
+from methodologies.calculation.checks import CHECKS, LEVEL_MOVE, ODD_QUOTE, threshold
+from methodologies.calculation.findings import UPSTREAM
+from methodologies.formatting import counted
 from pipelines.home.index import Index
-from warehouse.quality import doubtful_inputs
-from warehouse.quality.doubtful_inputs import PRICE_JUMP
+from warehouse.quality.used_quotes import odd_quotes
 from warehouse.results import versions
 from warehouse.storage.database import Connection
-from warehouse.tables.model import rows_of
+from warehouse.tables.model import Row, rows_of
 from warehouse.tables.results import LEVELS
 
-# A move is far outside the range if it is this many times the largest of the days before it.
-_TIMES_THE_RANGE = 3
 _RANGE_DAYS = 250
 _FEWEST_DAYS = 10
 _SMALLEST_MOVE = 0.005
 
-_OF_OPTIONS = {
-    "repeated_chain": "Warns of a day whose calls, in the expiries used, have the previous day's bids and asks.",
-    "odd_quote": "Warns of a crossed or very wide quote in a contract that a formula read.",
-}
-_OF_ALL = {
-    "price_jump": f"Warns of a price that moves by over {PRICE_JUMP:.0%} with no corporate action applied.",
-    "level_move": f"Warns of a move over {_TIMES_THE_RANGE} times the largest of the {_RANGE_DAYS} days before it.",
-}
-
 
 class InputWarning(NamedTuple):
     date: datetime.date
+    # A check's code, or any other flag's.
     check: str
     message: str
 
+    @property
+    def is_of_a_check(self) -> bool:
+        return self.check.removeprefix(UPSTREAM) in CHECKS
 
-def checks_of(index: Index) -> dict[str, str]:
-    """Names and descriptions."""
-    return _OF_OPTIONS | _OF_ALL if index.holds_options else _OF_ALL
+    @property
+    def is_a_flag(self) -> bool:
+        return self.check not in (ODD_QUOTE.code, LEVEL_MOVE.code)
 
 
 def input_warnings(index: Index, first: date, last: date) -> list[InputWarning]:
+    since = index.calendar.before(first, _RANGE_DAYS + 1)
     with index.home.warehouse.reading() as connection:
-        found = [*_price_jumps(connection, index, first, last), *_level_moves(connection, index, first, last)]
+        levels = rows_of(versions.read(connection, LEVELS, index.ticker, since, last))
+        found = [*_flags(levels, first), *_level_moves(index, levels, first)]
         if index.holds_options:
-            found += _of_options(connection, index, first, last)
+            found += _odd_quotes(connection, index, first, last)
     return sorted(found)
 
 
-def _of_options(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
-    for row in doubtful_inputs.repeated_chains(connection, index.ticker, first, last):
-        message = f"{row['quotes']} quotes of {row['root']} all repeat those of {row['previous_date']}"
-        yield InputWarning(row["date"], "repeated_chain", message)
-    for row in doubtful_inputs.odd_quotes(connection, index.ticker, first, last):
-        fault = "crossed" if row["is_crossed"] else "very wide"
-        message = f"the quote of {row['instrument']} on {row['observed']} is {fault}: {row['detail']}"
-        yield InputWarning(row["date"], "odd_quote", message)
+def by_kind(warnings: Iterable[InputWarning]) -> Iterator[str]:
+    """A sentence for each kind, in the order of their first days."""
+    kinds = defaultdict(list)
+    for each in warnings:
+        kinds[each.check].append(each)
+    for code, own in kinds.items():
+        first, days = own[0], sorted({each.date for each in own})
+        when = f"{counted(len(days), 'day')} from {days[0]} to {days[-1]}. The first" if len(days) > 1 else days[0]
+        cause = f" The likely cause is {CHECKS[code].cause}." if code in CHECKS else ""
+        yield f"{'flag' if first.is_a_flag else 'warning'} {code} on {when}: {first.message.removesuffix('.')}.{cause}"
 
 
-def _price_jumps(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
-    prices = {feed.symbol for _, feed in index.family.feeds_by_period(index.definition) if feed.is_price}
-    since = index.calendar.before(first) + timedelta(days=1)
-    for row in doubtful_inputs.price_jumps(connection, prices - index.upstream.keys(), since, last):
-        symbol, action = row["symbol"], row["action"]
-        if action and actions_feed(symbol) in index.feeds:
-            continue
-        why = f"this index does not apply its {action}" if action else "it has no split or special dividend"
-        move = f"{row['close'] / row['previous'] - 1:+.1%}, from {plain(row['previous'])} to {plain(row['close'])}"
-        day = index.calendar.after(row["date"] - timedelta(days=1))
-        yield InputWarning(day, "price_jump", f"{symbol} moves by {move}, and {why}")
-    applied = {feed.symbol for feed in index.feeds if feed == actions_feed(feed.symbol)}
-    for row in doubtful_inputs.unseen_splits(connection, applied, since, last):
-        move = f"moves from {plain(row['previous'])} to {plain(row['close'])} on a split of {plain(row['value'])}"
-        doubt = "If its prices are adjusted already, the split counts twice"
-        yield InputWarning(row["date"], "price_jump", f"{row['symbol']} {move}. {doubt}")
+def _flags(levels: list[Row], first: date) -> Iterator[InputWarning]:
+    for level in (each for each in levels if each["date"] >= first):
+        for flag in json.loads(level["flag_details"]):
+            if flag["code"] != "simulated":
+                yield InputWarning(level["date"], flag["code"], flag["message"])
 
 
-def _level_moves(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
-    since = index.calendar.before(first, _RANGE_DAYS + 1)
-    levels = rows_of(versions.read(connection, LEVELS, index.ticker, since, last))
-    sizes: list[float] = []
+def _odd_quotes(connection: Connection, index: Index, first: date, last: date) -> Iterator[InputWarning]:
+    root = next(iter(index.roles["chain"]))
+    if (share := threshold(index.rules.checks, ODD_QUOTE, root)) < inf:
+        for row in odd_quotes(connection, index.ticker, first, last, share):
+            fault = "crossed" if row["is_crossed"] else "very wide"
+            message = f"the quote of {row['instrument']} on {row['observed']} is {fault}: {row['detail']}"
+            yield InputWarning(row["date"], ODD_QUOTE.code, message)
+
+
+def _level_moves(index: Index, levels: list[Row], first: date) -> Iterator[InputWarning]:
+    times, sizes = threshold(index.rules.checks, LEVEL_MOVE, index.ticker), list[float]()
     for old, new in pairwise(levels):
         # Before its first roll an index may stand still, which says nothing of its range.
         if old["level"] <= 0 or old["level"] == new["level"]:
@@ -90,7 +86,7 @@ def _level_moves(connection: Connection, index: Index, first: date, last: date) 
         move = new["level"] / old["level"] - 1
         if new["date"] >= first and len(sizes) >= _FEWEST_DAYS and abs(move) > _SMALLEST_MOVE:
             largest = max(sizes[-_RANGE_DAYS:])
-            if abs(move) > _TIMES_THE_RANGE * largest:
+            if abs(move) > times * largest:
                 message = f"the level moves by {move:+.2%}; the largest move before it was {largest:.2%}"
-                yield InputWarning(new["date"], "level_move", message)
+                yield InputWarning(new["date"], LEVEL_MOVE.code, message)
         sizes.append(abs(move))

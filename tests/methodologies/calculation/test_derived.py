@@ -42,7 +42,8 @@ def test_a_missing_source_is_named(user):
 
 
 def test_total_return_from_prices_dividends_and_splits(user):
-    user.hand_market(series=without(SERIES, "XNDX") + FUND, keys=TOTAL_RETURN).ok("run", "HAND", "--direct")
+    user.hand_market(series=without(SERIES, "XNDX") + FUND, keys=TOTAL_RETURN + "\nchecks: off")
+    user.ok("run", "HAND", "--direct")
     assert user.flags() == ["no_corporate_actions"] * 4
     user.load(ACTIONS)
     user.ok("run", "HAND", "--direct")

@@ -7,7 +7,10 @@ import pytest
 from pipelines.home.folder import shipped_catalog
 from tests.support.hand_market import without
 
-DEFINITION = "ticker: HAND\nextends: BTSICTQQ\nbase_date: 2024-03-05\nlong_security: LONG\nmoneyness: 1.02\n"
+DEFINITION = (
+    "ticker: HAND\nextends: BTSICTQQ\nbase_date: 2024-03-05\nlong_security: LONG\nmoneyness: 1.02\nchecks: off\n"
+)
+PAYS_NONE = "checks: {no_dividends: off}"
 SERIES = """date,symbol,close
 2024-03-05,QQQ,80
 2024-03-06,QQQ,100
@@ -169,14 +172,9 @@ def test_a_split_on_a_closure_stops_the_index(user):
     assert "split of 2 is dated 2024-03-07, which is not a business day" in said.err
 
 
-def test_a_split_that_the_prices_do_not_show_is_warned_of(user):
-    said = run(user, actions=DIVIDEND + "2024-03-07,LONG,split,2\n")
-    assert "LONG moves from 50 to 54 on a split of 2. If its prices are adjusted" in said.err
-
-
 @pytest.mark.parametrize(("at", "flags"), [("14:00", "determined_after_close"), ("13:00", "")])
 def test_a_determination_after_an_early_close_reads_the_last_values_and_is_flagged(user, at, flags):
-    user.define(f"ticker: HAND\nextends: BTSICTTT\nbase_date: 2024-11-27\ndetermination_time: '{at}'")
+    user.define(f"ticker: HAND\nextends: BTSICTTT\nbase_date: 2024-11-27\ndetermination_time: '{at}'\n{PAYS_NONE}")
     call = "TLT,2024-12-06,94,C"
     user.load(
         "date,symbol,close\n2024-11-27,TLT,93\n2024-11-29,TLT,94\n",

@@ -8,7 +8,7 @@ import QuantLib
 
 from tests.support.hand_market import without
 
-DEFINITION = "ticker: HAND\nextends: BXNTU\nbase_date: 2024-03-13\ndecimals: 12\n"
+DEFINITION = "ticker: HAND\nextends: BXNTU\nbase_date: 2024-03-13\ndecimals: 12\nchecks: off\n"
 NO_CHARGES = "vega_bands: []\n"
 SERIES = """date,symbol,close
 2024-03-13,NDX,995

@@ -84,7 +84,7 @@ def test_contracts_that_the_rules_pass_over(user):
     decoys = [f"{day},{contract}" for contract in both_days for day in ("2024-03-05", "2024-03-06")]
     # Listed overnight, inside the held call's life: neither chosen on the 6th nor a roll date on the 7th.
     decoys += ["2024-03-06,NDXP,2024-03-07,20100,C", "2024-03-07,NDXP,2024-03-07,20100,C"]
-    run(user, quotes=QUOTES + "".join(f"{decoy},7,8\n" for decoy in decoys))
+    run(user, quotes=QUOTES + "".join(f"{decoy},7,8\n" for decoy in decoys), keys="checks: off")
     assert user.levels() == exactly(COVERED_CALL)
 
 

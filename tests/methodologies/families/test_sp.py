@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.hand_market import without
 
-DEFINITION = "ticker: HAND\nextends: {parent}\nbase_date: 2024-03-07\n"
+DEFINITION = "ticker: HAND\nextends: {parent}\nbase_date: 2024-03-07\nchecks: off\n"
 SERIES = """date,symbol,close
 2024-03-07,SPX,4000
 2024-03-07,SPTR,9000

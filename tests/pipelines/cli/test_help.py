@@ -50,7 +50,7 @@ def test_commands_are_grouped_by_task(help_of):
         ("Indices", "definitions run status"),
         ("Audit", "explain intraday verify reconcile"),
         ("Research", "report sweep sql snapshot"),
-        ("Judgements", "override disrupt closure withdraw approve"),
+        ("Judgements", "override disrupt closure accept withdraw approve"),
         ("Home and team", "backup restore move-to-team worker"),
         ("Example", "rollbook"),
     ]

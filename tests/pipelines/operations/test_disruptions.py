@@ -23,7 +23,7 @@ def trades(user):
 
 
 def test_nasdaq_changes_no_units_and_rolls_on_the_next_day(user):
-    user.hand_market(series=SERIES + "2024-03-06,NDX,20100\n")
+    user.hand_market(series=SERIES + "2024-03-06,NDX,20100\n", keys="checks: off")
     units = 0.001 * 20100 / 100.5 * (101.202 - 0.5) / 20100
     assert after(user, DAYS[1], to=DAYS[2]) == pytest.approx([100, 101.202 - 0.5, 102.21402 - 0.5 - units * 1])
     assert (user.flags(), list(trades(user))) == (["", "disrupted", ""], [DAYS[0], DAYS[2]])
@@ -31,7 +31,7 @@ def test_nasdaq_changes_no_units_and_rolls_on_the_next_day(user):
 
 def test_a_suspended_day_needs_no_inputs_and_publishes_no_level(user):
     quotes = without(QUOTES, "2024-03-07,") + "2024-03-06,NDXP,2024-03-11,20400,C,10,11\n"
-    user.hand_market(without(SERIES, "2024-03-07,") + "2024-03-06,NDX,20400\n", quotes)
+    user.hand_market(without(SERIES, "2024-03-07,") + "2024-03-06,NDX,20400\n", quotes, "checks: off")
     define(user, BASKET, "TOP", base_date=DAYS[0], constituents=[{"symbol": "HAND", "weight": 1}])
     assert after(user, f"{DAYS[2]} --suspend", to=DAYS[3])[3] == pytest.approx(100.902 - 0.001 * COVERED_CALL[1])
     assert user.published().splitlines()[3] == "2024-03-07,,carried_quote;carried_value;suspended"

@@ -26,7 +26,7 @@ def folder(tmp_path_factory):
     for ticker, (base, closes) in BASKETS.items():
         held = [{"symbol": f"S{ticker}", "weight": 1}]
         keys = BASKET | {"ticker": ticker, "base_date": DAYS[0], "base_value": base, "constituents": held}
-        user.define(json.dumps(keys), f"{ticker}.yaml")
+        user.define(json.dumps(keys | {"checks": "off"}), f"{ticker}.yaml")
         user.load(SERIES_HEADER + "".join(f"{DAYS[n]},S{ticker},{close}\n" for n, close in enumerate(closes)))
     user.define(f"ticker: NEW\nextends: B9\nbase_date: {DAYS[2]}", "new.yaml")
     user.judge("disrupt", "HAND", DAYS[2], "--suspend")

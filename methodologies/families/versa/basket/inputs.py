@@ -15,7 +15,7 @@ def feeds(rules: BasketRules) -> Iterator[Feed]:
     for each in rules.constituents:
         yield price_feed(each.symbol, optional=not each.weight)
         if each.fx:
-            yield series_feed(each.fx, optional=not each.weight, is_price=True)
+            yield series_feed(each.fx, "price", optional=not each.weight)
         if rules.fixings:
             yield from (ticks_feed(symbol, optional=True) for symbol in (each.symbol, each.fx) if symbol)
 

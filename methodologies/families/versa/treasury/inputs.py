@@ -15,12 +15,12 @@ from methodologies.families.versa.treasury.rules import Constituent, Direction, 
 
 def feeds(rules: TreasuryRules) -> Iterator[Feed]:
     for each in rules.constituents:
-        yield price_feed(each.symbol)
+        yield price_feed(each.symbol, each.role)
         yield from high_low.feeds(each.symbol, each)
     if direction := rules.direction:
-        yield from (series_feed(symbol) for signal in direction.signals for symbol in direction.yields(signal))
+        yield from (series_feed(symbol, "yield") for signal in direction.signals for symbol in direction.yields(signal))
     if rules.funding_rate:
-        yield series_feed(rules.funding_rate)
+        yield series_feed(rules.funding_rate, "rate")
 
 
 def yield_lookbacks(direction: Direction, signal: Signal, last: date) -> list[Lookback]:

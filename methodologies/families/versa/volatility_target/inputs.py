@@ -50,13 +50,19 @@ def _dates(calendar: Calendar, day: date, lag: int, direction_lag: int, adjustme
 
 
 def feeds(rules: TargetRules) -> Iterator[Feed]:
-    yield price_feed(rules.underlying)
     if isinstance(rules.volatility, HighLowVolatility):
+        yield price_feed(rules.underlying, rules.volatility.role)
         yield from high_low.feeds(rules.underlying, rules.volatility)
+    else:
+        yield price_feed(rules.underlying)
     if rules.cash.type != "I":
-        yield price_feed(rules.cash.index) if rules.cash.index else series_feed(str(rules.cash.rate))
+        yield (
+            price_feed(index, "cash index")
+            if (index := rules.cash.index)
+            else series_feed(str(rules.cash.rate), "rate")
+        )
     factors = (rules.volatility.adjustment, rules.risk_factor_scalar)
-    yield from (series_feed(factor) for factor in factors if isinstance(factor, str))
+    yield from (series_feed(factor, "factor") for factor in factors if isinstance(factor, str))
 
 
 def lookbacks(rules: TargetRules, calendar: Calendar, on: Dates) -> list[Lookback]:

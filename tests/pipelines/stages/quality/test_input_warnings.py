@@ -5,7 +5,6 @@ from datetime import date
 import pytest
 
 from pipelines.stages.quality.input_warnings import input_warnings
-from tests.methodologies.families import test_bloomberg
 from tests.support.hand_market import DAYS, PUBLISHED, QUOTES
 from tests.support.versa import BASKET, day, define, series
 
@@ -28,27 +27,21 @@ def test_a_chain_that_repeats_the_previous_days(user):
 def test_crossed_and_wide_quotes_count_only_in_contracts_that_are_used(user):
     unused = "2024-03-06,NDXP,2024-03-08,20050,C,1,900\n2024-03-05,NDXP,2024-03-08,20050,C,9,1\n"
     user.hand_market(quotes=QUOTES.replace("200,202", "202,200") + unused)
-    assert "warning on 2024-03-08: the quote of NDXP 2024-03-11 20400 C" in user.ok("run", "HAND", "--direct").err
-    assert warnings(user) == [(DAYS[2], "odd_quote"), (DAYS[3], "odd_quote")]
+    said = user.ok("run", "HAND", "--direct")
+    assert "warning odd_quote on 2 days from 2024-03-07 to 2024-03-08. The first: the quote of NDXP" in said.err
+    assert warnings(user) == [(DAYS[2], "crossed_quote"), (DAYS[2], "odd_quote"), (DAYS[3], "odd_quote")]
     assert "is crossed" in user.ok("explain", "HAND", DAYS[2]).out
     assert user.published() == PUBLISHED.replace("101.5110,", "101.5110,crossed_quote")
 
 
-@pytest.mark.parametrize(("action", "expected"), [("dividend,1", [("2024-03-07", "price_jump")]), ("split,2", [])])
-def test_a_price_jump_needs_a_corporate_action(user, action, expected):
-    closes = test_bloomberg.SERIES.replace("QQQ,80", "QQQ,99").replace("LONG,54", "LONG,27")
-    test_bloomberg.run(user, series=closes, actions=f"date,symbol,kind,value\n2024-03-07,LONG,{action}\n")
-    assert [each for each in warnings(user) if each[1] == "price_jump"] == expected
+@pytest.mark.parametrize(("close", "expected"), [(104, []), (104.1, [(day(12), "level_move")])])
+def test_a_level_move_far_outside_its_range(user, close, expected):
+    """The largest move before it is 1%."""
+    define(user, BASKET, constituents=[{"symbol": "A", "weight": 1}], checks={})
+    user.load(series(A=[100, 101] * 6 + [close]))
+    assert warnings(user) == expected
 
 
-def test_a_split_that_the_index_does_not_apply(user):
-    define(user, BASKET, constituents=[{"symbol": "A", "weight": 1}])
-    user.load(series(A=[100, 50]), f"date,symbol,kind,value\n{day(1)},A,split,2\n")
-    assert (
-        "A moves by -50.0%, from 100 to 50, and this index does not apply its split" in user.ok("run", "--direct").err
-    )
-
-
-def test_a_level_move_far_outside_its_range(user):
-    define(user, BASKET, constituents=[{"symbol": "A", "weight": 1}]).load(series(A=[100, 101] * 6 + [103, 94, 95]))
-    assert warnings(user) == [(day(13), "level_move")]
+@pytest.mark.parametrize(("sides", "expected"), [("45,74", []), ("45,76", [(DAYS[3], "odd_quote")])])
+def test_a_spread_of_half_the_mid(user, sides, expected):
+    assert warnings(user.hand_market(quotes=QUOTES.replace("20.4,61.2", sides))) == expected

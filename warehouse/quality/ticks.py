@@ -1,0 +1,21 @@
+"""When each day's ticks start and end."""
+
+from collections.abc import Collection
+from datetime import date
+
+from warehouse.marks.reader import IN_RANGE, Reader
+from warehouse.storage.database import literal
+from warehouse.tables.model import Row
+from warehouse.tables.raw import RawTable
+
+
+def tick_spans(reader: Reader, table: RawTable, symbol: str, days: Collection[date]) -> list[Row]:
+    """For each day and load, as another file of the day may have the right times."""
+    return reader.joined(
+        [{"date": day} for day in days],
+        f"""
+        SELECT date, load_id, min(time) AS first, max(time) AS last, min(line) AS line
+        FROM {table.stored.name} SEMI JOIN wanted USING (date)
+        WHERE {table.symbol_column} = {literal(symbol)} AND {IN_RANGE} GROUP BY ALL ORDER BY ALL
+        """,
+    )
