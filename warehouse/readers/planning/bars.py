@@ -143,7 +143,11 @@ def _bars(columns: Columns, rows: Sequence[Sequence[str]], width: int) -> list[_
     zone, unit = columns.layout.timezone, columns.plan.epoch_unit
     texts = [" ".join([dates.from_epoch(row[0], unit), *map(_with_colons, row[1:width])]) for row in rows]
     stamps = list(map(dates.stamp, texts))
-    days = dates.settled_days({each.day for each in stamps}, columns.layout.date_order)
+    try:
+        days = dates.settled_days({each.day for each in stamps}, columns.layout.date_order)
+    except Refusal:
+        # Any order shows the spacing. If later rows do not settle it either, parsing refuses the file.
+        days = dates.settled_days({each.day for each in stamps}, "mdy")
     return [
         _Bar("".join(row[width:]), text, each, dates.local_moment(days[each.day], each.clock, each.zone, zone))
         for row, text, each in zip(rows, texts, stamps, strict=True)

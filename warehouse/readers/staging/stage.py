@@ -84,7 +84,7 @@ def _planned(columns: Columns) -> Columns:
             raise
         raise type(refusal)(
             f"{refusal}\n  Its columns are {listed(columns.header.cells)}."
-            "\n  To start a mapping file for it, add --draft-mapping FILE."
+            "\n  `rollbook load` can start a mapping file for it, with --draft-mapping FILE."
         ) from None
     return columns
 

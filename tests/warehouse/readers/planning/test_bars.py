@@ -113,3 +113,8 @@ def test_a_live_bar_after_daily_ones_is_a_conflict(read):
     content = bars(["2024-03-07 09:30", "2024-03-08 09:30", "2024-03-11 09:30"]) + "2024-03-11 13:12,10,12,9,12\n"
     with pytest.raises(Refusal, match="must not differ from line 4"):
         read(content, symbol="X")
+
+
+def test_a_late_row_settles_the_order_of_bars_dates(read):
+    stamps = [f"{each:%d/%m/%Y %H:%M}" for each in session("2024-03-07 09:30", 300, minutes=1)]
+    assert read(bars([*stamps, "13/03/2024 09:30"]), symbol="X").rows[0] == "2024-03-07T09:30:00,X,10"
