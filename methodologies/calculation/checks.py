@@ -78,6 +78,11 @@ RANGE_SCALE = _check(
     "A high that the index reads is over {:g} times its low.",
     "a slipped decimal point or a bad print in the high or the low",
 )
+WIDE_RANGE = _check(
+    "wide_range", "flag", 0.2,
+    "A high that the index reads is over {:.0%} above its low.",
+    "a bad print in the high or the low",
+)
 NO_RANGE = _check(
     "no_range", "flag", None,
     "A high that the index reads equals its low.",
@@ -91,7 +96,8 @@ MARKET_SHUT = _check(
 TOTAL_RETURN_MISMATCH = _check(
     "total_return_mismatch", "flag", 0.002,
     "A total return gains over {:.1%} more in a day than its price index, or a quarter of that less; differs by a "
-    "quarter of it from the price with its dividend points; or has gained nothing over the price in a month.",
+    "quarter of it from the price with its dividend points, or gains a fortieth of it after their last row; or has "
+    "gained nothing over the price in a month.",
     "a bad close in either series, wrong dividend points, or a price index under the total return's name",
 )
 SETTLEMENT_SCALE = _check(
@@ -165,8 +171,8 @@ DIVIDEND_SCALE = _check(
 )
 UNUSUAL_DIVIDEND = _check(
     "unusual_dividend", "flag", 4,
-    "A dividend's yield is a factor of over {:g} from the median of the last year's; with none to compare, it is "
-    "over that many times 0.6%. A day's dividend points are over that many times 0.05% of their index.",
+    "A dividend's yield is a factor of over {:g} from the median of the last year's; with none to compare, it is over "
+    "that many times 0.6%. A day's dividend points are over that many times 0.05% of their index.",
     "a slipped decimal point, or a special dividend listed as an ordinary one",
 )
 REPEATED_DIVIDEND = _check(
@@ -186,7 +192,8 @@ NO_DIVIDENDS = _check(
 )
 POINTS_CUMULATIVE = _check(
     "points_cumulative", "stop", 0.0005,
-    "Dividend points have not fallen for five days running, or since they began, and each is over {:.2%} of the index.",
+    "Dividend points have not fallen for five days running, or since they began, and each is over {:.2%} of the "
+    "index.",
     "a running total in place of each day's points",
 )
 POINTS_SCALE = _check(
@@ -218,8 +225,8 @@ RISING_CHAIN = _check(
 )
 QUOTE_SCALE = _check(
     "quote_scale", "stop", 3,
-    "In the money, prices change by over {:g} times the change of strike, or all lie as many times below their "
-    "intrinsic value. Or a price that the index reads implies a volatility of over that many times 150%.",
+    "In the money, prices change by over {:g} times the change of strike, or are as many times too flat and below "
+    "their intrinsic value. Or a price that the index reads implies a volatility of over that many times 150%.",
     "option prices in cents or per contract, or another scale",
 )
 CHAIN_FAR_FROM_SPOT = _check(
@@ -240,13 +247,15 @@ LAGGING_CHAIN = _check(
 )
 QUOTE_BREAKS_BOUNDS = _check(
     "quote_breaks_bounds", "stop", 4,
-    "A price that the index reads is a factor of over {:g} beyond what the neighbouring strikes allow, or a tick or "
-    "VWAP as far from the closing quote (8 times as far if it is from earlier in the day), by 0.1% of the strike.",
+    "A quote that the index reads is a factor of over {:g} beyond what two neighbouring strikes allow, by 0.1% of the "
+    "strike. Or a price at the close from ticks or a settlement is 1.5 times as far from the closing quote, or one "
+    "from earlier in the day 7.5 times.",
     "a slipped decimal point, or another scale",
 )
 QUOTE_OUT_OF_LINE = _check(
     "quote_out_of_line", "flag", 0.0005,
-    "A quote that the index reads is beyond what the neighbouring strikes allow, by over {:.2%} of the strike.",
+    "A mid that the index reads is beyond what two neighbouring strikes allow, by over {:.2%} of the strike. Or a "
+    "price from earlier in the day is as far from the closing quote, and a factor of 6.",
     "a stale or bad quote",
 )
 REPEATED_CHAIN = _check(
@@ -273,8 +282,8 @@ MISSING_EXPIRY = _check(
 )
 TICKS_OUTSIDE_SESSION = _check(
     "ticks_outside_session", "stop", 1.5,
-    "A day's ticks start in the afternoon and end over {:g} hours after New York's close, or span its session "
-    "shifted by whole hours.",
+    "A day's ticks start in the afternoon and end over {:g} hours after New York's close, or span its session shifted "
+    "by whole hours.",
     "times in UTC or another time zone, written without an offset",
     "Take that load back with `rollbook withdraw {load} --reason WHY`, and load the file again with --timezone",
 )

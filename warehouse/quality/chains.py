@@ -64,7 +64,8 @@ def shapes(reader: Reader, wanted: list[Row]) -> list[Row]:
                    count(slope) FILTER (k < s) AS slopes,
                    median(slope) FILTER (k < s) AS slope,
                    median(s - k - ask) FILTER (k < s AND ask > 0) AS shortfall,
-                   max(ask / (s - k)) FILTER (k < s AND ask > 0) AS share_of_intrinsic,
+                   quantile_cont(ask / (s - k), 0.25) FILTER (k < s AND ask > 0) AS share_of_intrinsic,
+                   quantile_cont(abs(slope), 0.9) FILTER (k < s) AS steepest,
                    count(*) FILTER (slope BETWEEN 0.97 AND 1.03 AND bid > 0) AS deep,
                    median(k + bid - s) FILTER (slope BETWEEN 0.97 AND 1.03 AND bid > 0) AS deep_excess,
                    quantile_cont(k + (bid + ask) / 2, 0.25) FILTER (slope > 0.8 AND bid > 0)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from math import nan, sqrt
+from math import inf, nan, sqrt
 
 from methodologies.calculation import checks
 from methodologies.calculation.instruments import Contract
@@ -23,7 +23,10 @@ _HIGH_VOLATILITY = 1.5
 # An option at the money is worth about this times the spot, the volatility and the root of the time.
 _AT_THE_MONEY = 0.4
 _LEAST_SHARE_OF_STRIKE = 0.001
-_EARLIER_IN_THE_DAY = 8
+_LEAST_SHARE_FOR_TICKS = 0.00002
+# Some options trade on for a quarter of an hour after the close.
+_SINCE_THE_TICK = 1.5
+_EARLIER_IN_THE_DAY = 5
 _NEARER = 10
 _CLOSING_SECONDS = 300
 _STRIKES_LISTED = 0.2
@@ -117,16 +120,18 @@ def _check_against_the_spot(evidence: Evidence, chain: Chain) -> None:
         evidence.report(checks.QUOTE_SCALE, subject, shape["slope"], text)
     if shape["offered"] < _FEWEST_QUOTES:
         return
-    if spot.is_exact and (shape["slope"] or 1) * evidence.limit(checks.QUOTE_SCALE, subject.symbol) < 1:
-        text = f"{chain} ask at most {shape['share_of_intrinsic']:.1%} of their intrinsic value at {close}"
-        evidence.report(checks.QUOTE_SCALE, subject, 1 / shape["share_of_intrinsic"], text)
+    roughness = 1 if spot.is_exact else _ROUGHLY
+    # Quotes of another day's price are below their intrinsic value too, but keep their slope.
+    if (shape["steepest"] or 1) * evidence.limit(checks.QUOTE_SCALE, subject.symbol) < 1:
+        text = f"in the money, {chain} ask some {shape['share_of_intrinsic']:.1%} of their intrinsic value at {close}"
+        evidence.report(checks.QUOTE_SCALE, subject, 1 / shape["share_of_intrinsic"] / roughness, text)
     # Far enough in the money, a price moves one for one with the strike, and shows the underlying's.
     interest = _HIGH_INTEREST * (subject.expiry - subject.date).days / 365
     excess = shape["deep_excess"] / spot.close - interest if shape["deep"] >= _FEWEST_QUOTES else 0.0
     shortfall = shape["shortfall"] / spot.close
     distance, side = max((shortfall, "below"), (excess, "above"))
     text = f"{chain} are priced {distance:.1%} of the underlying {side} their intrinsic value at {close}"
-    measure = distance if spot.is_exact else distance / _ROUGHLY
+    measure = distance / roughness
     if measure > evidence.limit(checks.CHAIN_FAR_FROM_SPOT, subject.symbol):
         evidence.report(checks.CHAIN_FAR_FROM_SPOT, subject, measure, text)
     elif spot.is_exact and subject.expiry > subject.date:
@@ -154,23 +159,24 @@ def _check_lag(evidence: Evidence, chain: Chain, earlier: Row | None) -> None:
 def _check_against_neighbours(evidence: Evidence, chain: Chain) -> None:
     for quote in chain.shape["used"] or ():
         strike, bid, ask = quote["strike"], quote["bid"], quote["ask"] or 0.0
-        too_dear = (bid - quote["ceiling"], bid, quote["ceiling"]) if quote["ceiling"] else (0.0, 0.0, 0.0)
-        too_cheap = (quote["floor"] - ask, ask, quote["floor"]) if quote["floor"] and not bid > ask else (0.0, 0.0, 0.0)
-        excess, price, bound = max(too_dear, too_cheap)
-        if excess <= 0:
+        floor, ceiling, mid = quote["floor"], quote["ceiling"] or inf, (bid + ask) / 2
+        # A quote with no ask has no mid, and has a flag of its own where a rulebook gives it one.
+        if floor <= mid <= ceiling or (bid and not ask):
             continue
+        # The side that is nearest to what the neighbours allow.
+        price, bound = (bid, ceiling) if mid > ceiling else (ask, floor)
         subject = chain.subject._replace(strike=strike, load_id=quote["load_id"], line=quote["line"])
         contract = Contract(subject.symbol, subject.expiry or date.min, strike, subject.right or "C")
         text = (
             f"{contract} is quoted {bid:.8g} to {ask:.8g} on {subject.date}, and the strikes beside it allow "
-            f"{'no more' if price > bound else 'no less'} than {bound:.8g}"
+            f"{'no more' if mid > ceiling else 'no less'} than {bound:.8g}"
         )
         # A quote of 0 is an absent one, and no slip of scale.
-        times = factor(price, bound) if price and excess / strike > _LEAST_SHARE_OF_STRIKE else 1.0
-        if times > evidence.limit(checks.QUOTE_BREAKS_BOUNDS, subject.symbol):
-            evidence.report(checks.QUOTE_BREAKS_BOUNDS, subject, times, text)
+        is_beyond = price and max(bid - ceiling, floor - ask) / strike > _LEAST_SHARE_OF_STRIKE
+        if is_beyond and factor(price, bound) > evidence.limit(checks.QUOTE_BREAKS_BOUNDS, subject.symbol):
+            evidence.report(checks.QUOTE_BREAKS_BOUNDS, subject, factor(price, bound), text)
         else:
-            evidence.report(checks.QUOTE_OUT_OF_LINE, subject, excess / strike, text)
+            evidence.report(checks.QUOTE_OUT_OF_LINE, subject, abs(mid - bound) / strike, text)
 
 
 def _check_price(evidence: Evidence, mark: Mark, spot: Spot | None, shape: Row | None) -> None:
@@ -192,10 +198,15 @@ def _check_price(evidence: Evidence, mark: Mark, spot: Spot | None, shape: Row |
         each for each in shape["used"] or () if each["strike"] == mark.strike and each["bid"] and each["ask"]
     ):
         nearest = min(max(mark.value, quote["bid"]), quote["ask"])
-        if abs(mark.value - nearest) / mark.strike > _LEAST_SHARE_OF_STRIKE:
-            times = factor(mark.value, nearest) / (1 if _is_at_the_close(evidence, mark) else _EARLIER_IN_THE_DAY)
+        share, times = abs(mark.value - nearest) / mark.strike, factor(mark.value, nearest) / _SINCE_THE_TICK
+        if share > _LEAST_SHARE_FOR_TICKS and times > (
+            limit := evidence.limit(checks.QUOTE_BREAKS_BOUNDS, mark.symbol)
+        ):
             text = f"{_price(mark)}, and its closing quote is {quote['bid']:.8g} to {quote['ask']:.8g}"
-            evidence.report(checks.QUOTE_BREAKS_BOUNDS, mark_subject(mark), times, text)
+            if _is_at_the_close(evidence, mark) or times > limit * _EARLIER_IN_THE_DAY:
+                evidence.report(checks.QUOTE_BREAKS_BOUNDS, mark_subject(mark), times, text)
+            else:
+                evidence.report(checks.QUOTE_OUT_OF_LINE, mark_subject(mark), share, text)
 
 
 def _is_at_the_close(evidence: Evidence, mark: Mark) -> bool:

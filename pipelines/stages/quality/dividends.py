@@ -15,7 +15,7 @@ _REPEAT = timedelta(days=20)
 _SAME_PAYMENT = timedelta(days=3)
 _YEAR = timedelta(days=370)
 # An ex-date may come this much sooner than the usual gap suggests.
-_EARLY = 0.85
+_EARLY = 0.8
 
 
 def check_dividends(evidence: Evidence) -> None:

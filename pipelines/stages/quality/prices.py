@@ -96,6 +96,9 @@ def _check_moves(evidence: Evidence, history: History) -> None:
             reported.add(row)
             text = f"{move(history, row)}, by {ratios[row] - 1:+.1%}"
             later = _later_readers(evidence, history, row, is_step=True)
+            # A split changes a held option on a day when the rules need no close.
+            if is_applied and check.effect == "stop":
+                later |= {(each.date, each.date) for each in evidence.days if each.date == history.dates[row]}
             evidence.report(check, row_subject(history, row), measure[row], text, later)
 
 
@@ -129,6 +132,8 @@ def _check_range(evidence: Evidence, history: History, *, is_read: bool) -> None
     evidence.report_rows(checks.CLOSE_OUTSIDE_RANGE, history, np.where(is_grave, np.nan, outside), text)
     if is_read:
         evidence.report_rows(checks.RANGE_SCALE, history, high / low, text)
+        is_absurd = high / low > evidence.limit(checks.RANGE_SCALE, history.symbol)
+        evidence.report_rows(checks.WIDE_RANGE, history, np.where(is_absurd, np.nan, high / low - 1), text)
         evidence.report_rows(checks.NO_RANGE, history, (high == low).astype(float), text)
 
 

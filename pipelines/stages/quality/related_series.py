@@ -1,5 +1,6 @@
 """Settlement values and total returns, against the index that they belong to."""
 
+from datetime import date
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from warehouse.quality.series import History, Numbers
 _ROUGHLY = 4
 # A total return has no reason to fall behind its price, or to differ from it by other than the dividend points.
 _STRICTLY = 4
+_WITH_NO_POINTS = 40
 _MONTH = 21
 # Some day of a month pays this share of any broad index, and the closes' rounding is less.
 _LEAST_GAIN = 1e-5
@@ -68,7 +70,9 @@ def _check_total_return(evidence: Evidence, total: History, price: History) -> N
     for history in evidence.histories(evidence.index.roles["dividend points"]):
         is_known = (total.ordinals >= history.ordinals[0]) & (price.symbol in _index_of(evidence, history))
         points = np.where(is_known, np.nan_to_num(aligned(total, history)) / earlier(total, prices), np.nan)
-        measures = np.where(np.isnan(points), measures, np.abs(gains - points) * _STRICTLY)
+        has_ended = total.ordinals > evidence.reach.get(history.symbol, date.max).toordinal()
+        strictness = np.where(has_ended & (gains > 0), _WITH_NO_POINTS, _STRICTLY)
+        measures = np.where(np.isnan(points), measures, np.abs(gains - points) * strictness)
     month = np.array([gains, *(earlier(total, gains, rows) for rows in range(1, _MONTH))])
     is_flat = (total.close == prices) | (np.abs(month) < _LEAST_GAIN).all(axis=0)
     subject = f"the total return {total.symbol}"

@@ -79,6 +79,7 @@ def a_close_above_its_high(close):
 
 @sides("range_contradiction", (100, 101, 100.09), (100, 101, 100.11))
 @sides("range_scale", (100, 199, 100), (100, 201, 100))
+@sides("wide_range", (100, 119, 100), (100, 121, 100))
 @sides("no_range", (100, 100.01, 100), (100, 100, 100))
 def a_range_that_is_read(values):
     return found(HIGH_LOW, 0, closes("U", [(99, 100, 98), values, (99, 100, 98)], -2))
@@ -110,6 +111,11 @@ def a_total_return(close):
 @sides("points_scale", 0.19, 0.21)
 def points_that_the_total_return_lacks(points):
     return found(SP, 1, closes("SPX", [100, 100]), closes("SPTR", [200, 200]), closes("SPXDIV", [0, points]))
+
+
+@sides("total_return_mismatch", 200.009, 200.011)
+def a_gain_on_a_day_without_points(close):
+    return found(SP, 1, closes("SPX", [100, 100]), closes("SPTR", [200, close]), closes("SPXDIV", [0.01]))
 
 
 @sides("total_return_mismatch", -20, -21)
@@ -285,6 +291,12 @@ def one_dear_quote(price):
     return changed(lambda strike, *quote: (price, price) if strike == 100 else quote)
 
 
+@sides("quote_out_of_line", 3.7, 3.8)
+def one_high_ask(ask):
+    """With a bid of 0.39 and the same ceiling."""
+    return changed(lambda strike, bid, own: (bid, ask if strike == 100 else own))
+
+
 @sides("quote_breaks_bounds", 0.11, 0.09)
 def one_cheap_quote(price):
     """The 101 and 102 calls bid 0.4."""
@@ -345,7 +357,7 @@ def a_pause_in_the_observations(resumed):
 
 
 @sides("lookback_only", {"15:59:45": 0.1}, {"15:59:15": 0.1})
-@sides("quote_breaks_bounds", {"15:59:45": 0.3}, {"15:59:45": 0.4})
+@sides("quote_breaks_bounds", {"15:59:45": 0.53}, {"15:59:45": 0.55})
 def an_option_twap(mids):
     """It sells the 101 call, whose closing ask is 0.09."""
     keys = SP | {"strike_reference": "close"}
