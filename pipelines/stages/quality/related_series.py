@@ -1,7 +1,7 @@
 """Settlement values and total returns, against the index that they belong to."""
 
-from datetime import date
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 
