@@ -18,6 +18,7 @@ from pipelines.cli.options import (
     Day,
     DecimalMark,
     LayoutName,
+    NamedColumns,
     Ticker,
     home_of,
     typed_day,
@@ -204,6 +205,7 @@ def reconcile(
     tolerance: Annotated[
         float, typer.Option(metavar="BP", help="How far a day's returns may differ, in basis points.")
     ] = 1.0,
+    column: NamedColumns = None,
     layout: LayoutName = None,
     date_order: DateOrder = None,
     decimal: DecimalMark = None,
@@ -221,7 +223,7 @@ def reconcile(
         raise UsageError("--tolerance must be a number of basis points, 0 or more.")
     home = home_of(context)
     index = Index.named(home, ticker)
-    typed = {"symbol": symbol, "layout": layout, "date_order": date_order, "decimal": decimal}
+    typed = {"symbol": symbol, "column": column, "layout": layout, "date_order": date_order, "decimal": decimal}
     report = findings(index, reconcile(index, file, reading_options(home.own_layouts(), typed), tolerance))
     if as_json:
         say_json(report)

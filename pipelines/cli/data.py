@@ -20,6 +20,7 @@ from pipelines.cli.options import (
     DecimalMark,
     Direct,
     LayoutName,
+    NamedColumns,
     Preview,
     Ticker,
     home_of,
@@ -60,10 +61,7 @@ def load(
     right: Annotated[
         str | None, typer.Option(metavar="call|put", help="The options' right, for a file that names none.")
     ] = None,
-    column: Annotated[
-        list[str] | None,
-        typer.Option(metavar="FIELD=NAME", help="The column that holds a field, as in close=Fixing. May be repeated."),
-    ] = None,
+    column: NamedColumns = None,
     layout: LayoutName = None,
     date_order: DateOrder = None,
     decimal: DecimalMark = None,

@@ -33,6 +33,10 @@ Direct = Annotated[
 LayoutName = Annotated[
     str | None, typer.Option("--layout", metavar="FILE_OR_NAME", help="Read with this mapping file or named layout.")
 ]
+NamedColumns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="FIELD=NAME", help="The column that holds a field, as in close=Fixing. May be repeated."),
+]
 DateOrder = Annotated[
     str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order in dates that could be read two ways.")
 ]

@@ -46,6 +46,13 @@ def test_a_return_spans_a_day_that_the_file_lacks(hand):
     assert "1 day that the file lacks: 2024-03-06" in said.err
 
 
+def test_a_column_can_be_named(hand):
+    rows = "".join(f"{day},1,{level}\n" for day, level in zip(DAYS, COVERED_CALL, strict=True))
+    file = hand.file("Date,Morning fixing,Afternoon fixing\n" + rows)
+    assert "--column close=NAME" in hand("reconcile", "HAND", file).err
+    assert "Tracking error: 0.0000 bp" in hand.ok("reconcile", "HAND", file, "--column", "close=Afternoon fixing").out
+
+
 def test_a_file_with_several_series(hand):
     rows = "".join(
         f"{day},{symbol},{level}\n" for day, level in zip(DAYS, COVERED_CALL, strict=True) for symbol in "AB"
