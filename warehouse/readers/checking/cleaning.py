@@ -5,6 +5,7 @@ Nothing is left out or changed without a note.
 
 from methodologies.calendars.business_days import calendar
 from methodologies.formatting import counted
+from warehouse.readers.checking import spacing
 from warehouse.readers.checking.roots import joined_roots
 from warehouse.readers.checking.selection import selected
 from warehouse.readers.planning.columns import Columns
@@ -43,13 +44,7 @@ class Cleaner:
             self.source = joined_roots(self.scratch, self.source, self.plan, is_only_table=is_only_table)
             self._of_expiries()
         if is_only_table:
-            # A root that joined the old ones leaves the later ones as they are.
-            given = {
-                name: value
-                for name, value in self.columns.given.items()
-                if name != "root" or name not in self.plan.supplied
-            }
-            self.source, others = selected(self.scratch, self.table, self.source, self.plan, given)
+            self.source, others = selected(self.scratch, self.table, self.source, self.plan, self.columns.given)
             self.skips |= others
         if "mid" in self.table.names and all(
             "bid" in part.fields and "mid" in part.fields for part in self.parts.values()
@@ -148,7 +143,9 @@ class Cleaner:
                 {"close": "-close"},
             )
         if has_range and self.layout.table is None:
-            self._check_is_daily()
+            spacing.check_bars_are_daily(self.columns, self.source)
+        elif self.layout.table is None:
+            spacing.check_are_no_actions(self.columns, self.source)
         unusable = "close > 0 AND (high = 0 OR low = 0 OR high < low)"
         self.changes["highs and lows left blank, being 0 or the wrong way round"] = (
             unusable,
@@ -163,25 +160,6 @@ class Cleaner:
             levels = f"SELECT symbol FROM {self.source} GROUP BY ALL HAVING min(nullif({name}, 0)) >= {_NO_RATE}"
             if symbols := ", ".join(literal(row["symbol"] or "") for row in query(self.scratch, levels)):
                 self.skips[_ZERO] = f"{name} = 0 AND symbol IN ({symbols})"
-
-    def _check_is_daily(self) -> None:
-        """A holiday moves the start of a week or a month by some days."""
-        (found,) = query(
-            self.scratch,
-            f"""
-            SELECT count(*) >= 3 AND min(gap) >= 4 AND median(gap) >= 7 AS is_sparse,
-                   avg(CAST(dayofweek(date) <= 1 AS INTEGER)) >= 0.6 OR max(day(date)) <= 4 AS is_at_start
-            FROM (SELECT date, date - lag(date) OVER (ORDER BY date) AS gap
-                  FROM (SELECT DISTINCT date FROM {self.source} WHERE date IS NOT NULL))
-            """,
-        )
-        if found["is_sparse"] and not found["is_at_start"]:
-            self.plan.notes.append("its bars are a week or more apart, so their highs and lows may not be one day's")
-        elif found["is_sparse"]:
-            raise Refusal(
-                "its rows look like weekly or monthly bars, dated at their start. Download daily ones; or if these "
-                "are, say `table: series` in a mapping file."
-            )
 
     def _of_options(self) -> None:
         has_settle = " OR settle > 0 OR mid > 0" * (self.table is OPTION_QUOTES)

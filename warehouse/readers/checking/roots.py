@@ -43,7 +43,9 @@ def joined_roots(scratch: Connection, rows: str, plan: Plan, *, is_only_table: b
                 f"it has options on {_listed(others)}, so nothing tells that its old roots {_listed(joined)} belong to "
                 f"{underlying}. Load each underlying from a file of its own."
             )
+        _check_is_one_chain(scratch, f"(FROM {rows} WHERE {_IS_OLD})", underlying)
         plan.supplied["root"] = underlying
+        plan.spent.add("root")
     if joined:
         under = underlying if isinstance(underlying, str) else "their underlying's symbol"
         plan.notes.append(
@@ -51,6 +53,26 @@ def joined_roots(scratch: Connection, rows: str, plan: Plan, *, is_only_table: b
             + f", joining the roots {_listed(joined)}" * any(joined)
         )
     return f"(SELECT * REPLACE (if({is_joined}, underlying, root) AS root) FROM {rows})"
+
+
+def _check_is_one_chain(scratch: Connection, rows: str, underlying: str) -> None:
+    """No option is bid far above the ask of one deeper in the money. A few such quotes are only bad prints."""
+    sql = f"""
+        SELECT min(pair) AS pair FROM (
+            SELECT min(cheapest || ' and ' || root) FILTER (bid > 2 * least_ask + 1 AND root <> cheapest) AS pair
+            FROM (
+                SELECT *, min(ask) OVER deeper AS least_ask, arg_min(root, ask) OVER deeper AS cheapest
+                FROM {rows} WHERE ask > 0
+                WINDOW deeper AS (PARTITION BY date, expiry, "right" ORDER BY if("right" = 'C', strike, -strike))
+            )
+            GROUP BY date, expiry, "right" HAVING count(DISTINCT root) > 1
+        ) HAVING 2 * count(pair) >= count(*) AND count(pair) > 0
+    """
+    if found := query(scratch, sql):
+        raise Refusal(
+            f"the prices of its old roots {found[0]['pair']} cannot be those of one chain, so --root {underlying} does "
+            "not join them. Add a column `underlying`, or load each underlying from a file of its own."
+        )
 
 
 def _roots(scratch: Connection, rows: str, condition: str) -> set[str]:

@@ -1,5 +1,6 @@
 """Holding one table's rows to its contract, and to one value for each key."""
 
+import shlex
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ import pyarrow as pa
 from warehouse.readers.layouts.cells import Cells
 from warehouse.readers.layouts.mapping_files import Conflicts
 from warehouse.readers.parsing.expressions import CONTRACT_RULE, SYNTAX_RULES
-from warehouse.readers.planning.plans import Plan
+from warehouse.readers.planning.plans import Fields, Plan
 from warehouse.readers.refusal import Refusal
 from warehouse.storage.database import Connection, query, query_arrow
 from warehouse.tables.contracts import ContractError, validated
@@ -135,7 +136,15 @@ class Checker:
                 "Roots from before mid-2010 were joined, so one of these may be an adjusted contract. "
                 "Leave both out with --conflicts skip"
             )
+        elif isinstance(fields.get("symbol"), str) and (at := self._column_of_names(fields)) is not None:
+            option = shlex.quote(f"symbol={self.cells.header.cells[at]}")
+            advice = f"{advice}. If the rows are of several series, give --column {option} instead"
         return self._refusal(row["line"], row["part"], row["differs"], f"must not differ from {same}. {advice}")
+
+    def _column_of_names(self, fields: Fields) -> int | None:
+        header = self.cells.header
+        unused = ((at, set(header.column(at))) for at in range(len(header.cells)) if at not in fields.values())
+        return next((at for at, cells in unused if len(cells) > 1 and all(each[0].isalpha() for each in cells)), None)
 
     def _first_fault(self, batch: pa.RecordBatch) -> _Fault | None:
         def at(row: int | None, name: str, rule: str) -> _Fault:

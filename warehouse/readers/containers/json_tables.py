@@ -39,7 +39,9 @@ def json_table(path: Path, folder: Path) -> Path:
     largest = max(tables, key=len)
     records = [record for each in tables if each[0].keys() == largest[0].keys() for record in each]
     names = list({name: None for record in records for name in record})
-    plain = document.items() if isinstance(document, dict) else ()
+    plain = list(document.items()) if isinstance(document, dict) else []
+    nested = (item for _, each in plain if isinstance(each, dict) for item in each.items())
+    plain += [(key, value) for key, value in nested if re.search(r"(?i)time.?zone$", key)]
     titles = [[cell_text(f"{key}: {value}")] for key, value in plain if isinstance(value, str)]
     rows = ([cell_text(record.get(name)) for name in names] for record in records)
     return write_sheets([("", [*titles, list(map(cell_text, names)), *rows])], folder)[0][1]

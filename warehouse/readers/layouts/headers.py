@@ -24,6 +24,7 @@ Rows = list[list[str]]
 _KEYS = {*DATE_NAMES, *SYNONYMS["expiry"], *SYNONYMS["strike"], "contractsymbol", "optionsymbol"}
 _SECURITY = re.compile(r"\S.* (index|equity|curncy|comdty|govt|corp|mtge|muni|pfd|m-mkt)", re.IGNORECASE)
 _PREFIXED = re.compile(r"(?!ADJ|PX|PREV|BID|ASK)([A-Z][A-Z0-9]*)[ ._]((?i:open|high|low|close))")
+_SERIES_KEY = re.compile(r"[A-Z][A-Z0-9_]*(\.[A-Z0-9_]+){3,}")
 _TOTALS = re.compile(r"(grand |sub)?totals?\b|sum$|average$|mean$", re.IGNORECASE)
 _NUMBER = re.compile(r"\W*\d[\d.,\s]*\W*")
 
@@ -111,8 +112,10 @@ def _candidates(
     for number, cells in enumerate(rows[: title_lines + 1]):
         if len(cells) < 2 or any(map(looks_like_a_date, cells[:50])):
             continue
-        header = _stacked(delimiter, rows, number) or Header(
-            cells, delimiter, number + 1, rows[:number], rows[number + 1 :]
+        header = (
+            _stacked(delimiter, rows, number)
+            or _keyed(delimiter, rows, number)
+            or Header(cells, delimiter, number + 1, rows[:number], rows[number + 1 :])
         )
         header = _with_a_date_column(header)
         written = list(map(plain_name, header.cells))
@@ -169,6 +172,17 @@ def _stacked(delimiter: str, rows: Rows, number: int) -> Header | None:
     cells, symbols = ["Date", *levels["price"][1:]], dict(enumerate(levels["ticker"][1:], 1))
     last = number + 2 + (not any(rows[number + 2][1:]))
     return Header(cells, delimiter, last, rows[:number], rows[last:], symbols=symbols)
+
+
+def _keyed(delimiter: str, rows: Rows, number: int) -> Header | None:
+    """Statistical offices head each column with its series' key, and list its attributes before the first date."""
+    cells = rows[number]
+    if cells[0] or not _SERIES_KEY.fullmatch(cells[1]):
+        return None
+    first = next((at for at in range(number + 1, len(rows)) if rows[at] and rows[at][0][:1].isdigit()), None)
+    if first is None:
+        return None
+    return Header(cells, delimiter, first, rows[:number] + rows[number + 1 : first], rows[first:])
 
 
 def _with_a_date_column(header: Header) -> Header:

@@ -101,6 +101,13 @@ crsp:
   minus_marks_an_average: true
   zero_is_missing: true
 
+nse_india:
+  title: NSE India
+  recognise: [series, ltp]
+  unless: [symbol]
+  # Its `series` is a class of shares, such as EQ.
+  columns: {symbol: null}
+
 databento_bars:
   title: Databento
   recognise: [ts_event, open, close]
@@ -168,6 +175,12 @@ historicaloptiondata:
 yfinance_options:
   title: yfinance option chain
   recognise: [contractSymbol]
+
+tradier:
+  title: Tradier
+  recognise: [trade_date, bid_date, root_symbol]
+  # Its `trade_date` is the time of each contract's last trade.
+  columns: {date: null, last_trade: trade_date}
 
 databento:
   title: Databento

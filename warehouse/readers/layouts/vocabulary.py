@@ -34,7 +34,7 @@ _SYNONYMS: dict[Field, str] = {
     "symbol": "symbol ticker series",
     "close": "close pxlast closelast closeprice closingprice indexvalue indexlevel level last lastprice price value "
     "rate nav zamkniecie schluss zuletzt ultimo dernier pxsettle latest latestprice closevalue closingvalue "
-    "closinglevel closingindexvalue indexclose officialclose lasttradedprice lasttradeprice dlyclose dlyprc prccd "
+    "closinglevel closingindexvalue indexclose officialclose lasttradedprice lasttradeprice dlyprc dlyclose prccd "
     "obsvalue schlusskurs kurs cierre cloture chiusura fechamento slotkoers закрытие 收盘 收盘价 終値",
     "open": "open pxopen openprice otwarcie eroffnung apertura openingprice ouverture abertura dlyopen openprc prcod "
     "открытие 开盘 开盘价 始値",
@@ -47,14 +47,14 @@ _SYNONYMS: dict[Field, str] = {
     "split": "stocksplits splits split splitcoefficient splitfactor splitratio",
     # These may hold a contract's name. Their values decide.
     "contract": "contractsymbol optionsymbol occsymbol osisymbol optionroot contract contractname contractid option "
-    "symbol ticker instrumentname instrument security",
-    "root": "root optionroot",
+    "symbol ticker instrumentname instrument security opra",
+    "root": "root optionroot tradingclass",
     "underlying": "underlying underlyingsymbol ticker symbol actsymbol underlyingticker",
     "expiry": "expiry expiration expirationdate expirydate expiredate optionexpiration exdate exp expdate expirdate",
     "strike": "strike strikeprice exerciseprice",
     "right": "right optiontype type callput putcall cpflag cp contracttype",
-    "bid": "bid bestbid bidprice bideod closebid closingbid bestbidprice pxbid",
-    "ask": "ask bestoffer bestask offer askprice askeod closeask closingask bestaskprice offerprice pxask",
+    "bid": "bid bestbid bidprice bideod closebid closingbid bestbidprice pxbid bidpx",
+    "ask": "ask bestoffer bestask offer askprice askeod closeask closingask bestaskprice offerprice pxask askpx",
     "mid": "mid midpoint midprice midquote pxmid mark markprice",
     "settle": "settle settleprice settlementprice",
     # To vendors, a plain `vwap` is the whole day's.
@@ -64,7 +64,7 @@ _SYNONYMS: dict[Field, str] = {
 }
 SYNONYMS: dict[Field, list[str]] = {field: _names(names) for field, names in _SYNONYMS.items()}
 # A future's official price. In a chain, `settlement` may tell morning from afternoon.
-SETTLEMENTS = [*SYNONYMS["settle"], "settlement", "pxsettle"]
+SETTLEMENTS = SYNONYMS["settle"] + _names("settlement pxsettle settlepx settprice dailysettlement dailysettlementprice")
 # Only a list of dividends has such dates, and there these are the cash paid.
 PAYMENT_DATES = _names("paydate paymentdate payabledate recorddate declarationdate")
 AMOUNTS = _names("amount distribution value rate")
@@ -73,18 +73,18 @@ AMOUNTS = _names("amount distribution value rate")
 _NO_SERIES = "volume vol change netchange return returns pctchange openinterest oi count weight index id name note vwap"
 KNOWN = frozenset([name for names in SYNONYMS.values() for name in names] + _NO_SERIES.split())
 # In capitals, these are listed companies.
-TICKERS_TOO = ("CP", "EXP", "MARK", "NET", "OI", "OUT", "PX")
+TICKERS_TOO = ("CP", "EXP", "MARK", "NET", "OI", "OPRA", "OUT", "PX")
 # These number the securities in a file of several.
 IDS = _names("permno gvkey secid tic")
 
-CHANGE_WORDS = frozenset(_names("return returns ret retx chg change pct percent"))
+CHANGE_WORDS = frozenset(_names("return returns ret retx vwretd vwretx ewretd ewretx sprtrn chg change pct percent"))
 # A name made of these alone describes a column, and names no series.
 _FIELD_WORDS = CHANGE_WORDS | frozenset(
     _names(
         "adj ask avg average bid cap capitalization close closing count cur cshoc cshtrd cusip daily gvkey high "
         "interest last low market marketcap mcap mid mkt nav net num of open out outstanding per permco permno prc "
         "prev previous price px secid settlement share shares shrout size spread total traded trades trading turnover "
-        "value vol volume yield"
+        "value vol volume yield altprc askhi bidlo cfacpr cfacshr numtrd"
     )
 )
 

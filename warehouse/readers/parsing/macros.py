@@ -50,7 +50,7 @@ TOLERANT_MACROS = rf"""
         + whole(regexp_extract(zone, '[+-](\d\d?):?(\d\d)?$', 2)));
     CREATE MACRO stamp_time(zone, day, parts) AS CASE
         WHEN parts['zone'] = '' THEN instant(zone, clock_on(day, parts))
-        WHEN prefix(parts['zone'], 'E') THEN instant('{NEW_YORK.key}', clock_on(day, parts))
+        WHEN parts['zone'] IN {dates.EASTERN} THEN instant('{NEW_YORK.key}', clock_on(day, parts))
         ELSE timezone('UTC', clock_on(day, parts) - to_minutes(offset_minutes(parts['zone'])))
     END;
     -- The digits are moved, as a float would lose the microseconds.

@@ -84,16 +84,25 @@ def check_last_trades(columns: Columns, fields: Fields, last_trade: int) -> None
         if day and (on := day if re.match(r"\d\d?:\d\d", traded) else days.get(traded)):
             before = trades[day].get(on, (0, 0))
             trades[day][on] = before[0] + contracts, max(before[1], expiries)
-    for day, counts in sorted(trades.items()):
+    doubted = {}
+    for day, counts in trades.items():
         latest, (contracts, expiries) = max(counts.items())
         is_most = contracts >= 4 and 2 * contracts >= sum(each for each, _ in counts.values())
         is_busy = contracts >= _BUSY_EXPIRY or (expiries > 1 and (contracts >= _BUSY_CHAIN or is_most))
-        if latest < day and is_busy and calendar("XNYS").is_business_day(day) and columns.given.get("date") != str(day):
-            other = f", or --date {latest} if they are of that day" * (not isinstance(when, int))
-            raise Refusal(
-                f"it would be stored under {day}, but none of its contracts traded after {latest}, when {contracts:,} "
-                f"did, so its quotes seem to be of that session. Give --date {day} to confirm the day{other}."
-            )
+        if latest < day and is_busy and calendar("XNYS").is_business_day(day):
+            doubted[str(day)] = latest, contracts
+    if not doubted:
+        return
+    first = min(doubted)
+    (latest, contracts), more = doubted[first], f" and {len(doubted) - 1:,} more like it" * (len(doubted) > 1)
+    if columns.given.get("date") not in doubted:
+        other = f", or --date {latest} if they are of that day" * (not isinstance(when, int))
+        raise Refusal(
+            f"it would be stored under {first}, but none of its contracts traded after {latest}, when {contracts:,} "
+            f"did, so its quotes seem to be of that session. Give --date {first} to confirm the day{more}{other}."
+        )
+    columns.plan.notes.append(f"--date confirms the day {columns.supplied('date')}{more}, with no trade of its own")
+    columns.plan.spent.add("date")
 
 
 def _day_text(source: int | str) -> str:

@@ -12,6 +12,7 @@ from warehouse.readers.values import dates, occ
 from warehouse.tables.raw import OPTION_QUOTES, OPTION_TICKS, RawTable
 
 _OF_THE_WHOLE_DAY = ["open", "high", "low", "close", "last", "volume", "tradevolume"]
+_TICKER = r"\W?[A-Za-z]{1,6}"
 
 
 def plan_chain(columns: Columns) -> None:
@@ -81,7 +82,7 @@ def _fields(columns: Columns) -> tuple[RawTable, Fields]:
         fields |= _underlying_of_old_roots(columns, table, fields)
     else:
         columns.plan.has_snapshots = not columns.has_native_names(table, fields)
-        if "root" not in columns.given and (underlying := _underlying(columns)) is not None:
+        if (underlying := _underlying_as_root(columns)) is not None:
             fields["root"] = underlying
             columns.plan.notes.append("the file names no option root, so the underlying's symbol stands for it")
     if not {"expiry", "contract"} & fields.keys():
@@ -127,19 +128,28 @@ def _underlying(columns: Columns) -> int | None:
     return next((at for at in found if at is not None and not _has_whole_names(columns, at)), None)
 
 
+def _underlying_as_root(columns: Columns) -> int | None:
+    """One root that is given cannot stand for several underlyings."""
+    at = _underlying(columns)
+    if at is None or "root" not in columns.given:
+        return at
+    names = {each.upper() for each in columns.cells.distinct(at, 100) if each != columns.header.cells[at]}
+    return at if len(names) > 1 and all(re.match(rf"{_TICKER}(\W[A-Z]+|\d)?$", each) for each in names) else None
+
+
 def _has_whole_names(columns: Columns, at: int) -> bool:
     """Whether a column names each contract, as `NIFTY24JAN21000CE` and the old `SPQ.AB` do, and so is no root."""
     strikes = columns.every(SYNONYMS["strike"])[:1]
     rows = {(row[at], row[each]) for each in strikes for row in columns.header.sample if len(row) > max(at, each)}
     rows = {(name, re.sub(r"\.0*$", "", strike)) for name, strike in rows if name}
-    if not rows or all(re.fullmatch(r"\W?[A-Za-z]{1,6}", name) for name, _ in rows):
+    if not rows or all(re.fullmatch(_TICKER, name) for name, _ in rows):
         return False
     # A root has many strikes.
     if 2 * len({name for name, _ in rows}) <= len(rows):
         return False
     return all(
         occ.is_old_symbol(name)
-        or (len(name) > 6 and re.search(r"\d", name) and (strike in name or len(rows) > 2))
+        or (len(name) > 6 and re.search(r"\d", name) and (strike in name or name[-2:] in ("-C", "-P") or len(rows) > 2))
         or occ.names_a_contract(name)
         for name, strike in rows
     )

@@ -40,4 +40,6 @@ class Plan:
     evening_shift: int | None = None
     # Of the options, those that were used; and what the file's path or title said in their place.
     supplied: dict[str, str] = field(default_factory=dict)
+    # Options that have joined old roots or confirmed a day, and so pick no rows.
+    spent: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)

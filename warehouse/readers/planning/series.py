@@ -20,6 +20,7 @@ from warehouse.readers.planning.plans import Fields
 from warehouse.readers.planning.timestamps import stamped, when_of
 from warehouse.readers.planning.wide import is_symbol, plan_wide
 from warehouse.readers.refusal import NoTable, Refusal
+from warehouse.readers.values.numbers import rough
 from warehouse.tables.raw import CORPORATE_ACTIONS, SERIES, SERIES_TICKS
 
 _BAR: tuple[Field, ...] = ("close", "open", "high", "low")
@@ -72,6 +73,13 @@ def _group(columns: Columns, key: Fields) -> None:
     given = plain_name(columns.given.get("symbol", ""))
     if bar and key.keys() == {"date"} and given in set(columns.header.names) - KNOWN - {""}:
         raise Refusal("the symbol given is also a column, beside one that reads as a price. Load that column alone.")
+    if (traded := _unadjusted(columns, "close", bar.get("close"))) is not None:
+        columns.plan.notes.append(
+            "its other prices and any dividends are adjusted, and so left out; --adjusted would store those prices"
+        )
+        bar, actions = {"close": traded}, {}
+    if (paid := _unadjusted(columns, "dividend", actions.get("dividend"))) is not None:
+        actions["dividend"] = paid
     if bar or not actions:
         columns.add(SERIES, key | bar)
     ex_dates = columns.every(EX_DATES)
@@ -103,11 +111,22 @@ def _prices(columns: Columns) -> Fields:
         return bar
     if declared.get("value"):
         return bar | {"close": columns.found("value")["value"]}
-    if bar.get("close") == _amount(columns):
+    if bar.get("close") in _actions(columns).values():
         bar.pop("close", None)
-    is_native = {"date", "symbol", "close"} <= set(columns.header.names)
+    is_native = {"date", "symbol", "close"} <= set(columns.header.cells)
     settlement = None if is_native else columns.named(SETTLEMENTS, "close")
     return bar | ({"close": settlement} if settlement is not None and _is_a_price(columns, settlement, bar) else {})
+
+
+def _unadjusted(columns: Columns, name: Field, at: int | str | None) -> int | None:
+    """The column that has the same values as they were on their day, if they differ."""
+    if not isinstance(at, int) or columns.layout.adjusted or name in columns.layout.columns:
+        return None
+    own = columns.header.names[at]
+    twin = columns.named([f"unadjusted{own}", f"unadj{own}", f"{own}unadj", f"{own}unadjusted"], name)
+    if twin is None or all(rough(one) == rough(other) for one, other in columns.cells.distinct_rows([at, twin])):
+        return None
+    return twin
 
 
 def _is_a_price(columns: Columns, at: int, bar: Fields) -> bool:

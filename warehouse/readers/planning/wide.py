@@ -92,6 +92,7 @@ def _of_levels(columns: Columns, positions: Sequence[int]) -> list[int]:
         for at in positions
         if (header.names[at] or any(at < len(row) and row[at] for row in header.below))
         and (header.names[at] not in KNOWN or header.cells[at] in TICKERS_TOO)
+        and not header.cells[at].endswith("_FLAGS")
         and not (is_adjusted(header.names[at]) or _is_prose(columns, at) or _has_dates(header.column(at)))
     ]
     if found and all(_has_returns(columns, at) for at in found):

@@ -12,17 +12,17 @@ from warehouse.readers.checking import adjustments
 from warehouse.readers.checking.cleaning import HOLIDAY, Cleaner
 from warehouse.readers.checking.validation import Checker
 from warehouse.readers.containers.unpacking import Source
-from warehouse.readers.layouts.aliases import DATE_NAMES
 from warehouse.readers.layouts.cells import open_cells
 from warehouse.readers.layouts.headers import listed
 from warehouse.readers.layouts.mapping_files import Layout, shipped_layouts
 from warehouse.readers.layouts.reading_options import ReadingOptions
-from warehouse.readers.layouts.vocabulary import is_adjusted, words
+from warehouse.readers.layouts.vocabulary import is_adjusted
 from warehouse.readers.parsing.parser import Parser
 from warehouse.readers.planning.columns import Columns
 from warehouse.readers.planning.planner import make_plan
 from warehouse.readers.refusal import Refusal
 from warehouse.readers.staging.notes import header_notes, unused_options
+from warehouse.readers.staging.units import with_units
 from warehouse.storage.database import Connection, query, scratch_database
 from warehouse.tables.model import Row, quoted
 from warehouse.tables.raw import CORPORATE_ACTIONS, SERIES, RawTable
@@ -77,7 +77,7 @@ def opened(source: Source, path: PurePath, options: ReadingOptions, folder: Path
 
 def _planned(columns: Columns) -> Columns:
     try:
-        columns = replace(columns, layout=_with_units(columns))
+        columns = replace(columns, layout=with_units(columns))
         make_plan(columns)
     except Refusal as refusal:
         if "column" not in str(refusal):
@@ -87,24 +87,6 @@ def _planned(columns: Columns) -> Columns:
             "\n  `rollbook load` can start a mapping file for it, with --draft-mapping FILE."
         ) from None
     return columns
-
-
-def _with_units(columns: Columns) -> Layout:
-    """The zone that a column's name gives, and the scale that the strikes show."""
-    layout, header = columns.layout, columns.header
-    declared = [
-        at
-        for name, text in layout.columns.items()
-        if name in ("date", "time")
-        for at in (header.positions(text) if text else ())
-    ]
-    stamps = declared or columns.every(list(DATE_NAMES))
-    if not layout.timezone and stamps and all({"utc", "gmt"} & set(words(header.cells[at])) for at in stamps):
-        layout = layout.model_copy(update={"timezone": "UTC"})
-    strike = columns.first("strike") if layout.strikes_may_be_thousandths and "strike" not in layout.scale else None
-    if strike is not None and adjustments.strikes_are_thousandths(columns.cells.distinct(strike)):
-        layout = layout.model_copy(update={"scale": layout.scale | {"strike": 0.001}})
-    return layout
 
 
 def _staged(

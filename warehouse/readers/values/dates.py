@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo
 from methodologies.calendars.business_days import NEW_YORK, calendar, today
 from warehouse.readers.refusal import Refusal
 
+EASTERN = ("ET", "EST", "EDT", "US/EASTERN", "AMERICA/NEW_YORK")
 # A date and a clock time, in capitals. DuckDB runs it too. OptionsDX files saved again can lack the space.
 STAMP = (
     r"(.*?)[T ,_]*(?:AT |@ ?)?([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:[.,](\d+))?)? ?([AP]M)? ?"
-    r"(Z|UTC|GMT|E[SD]?T|(?:UTC|GMT)?[+-](?:0?\d|1[0-4])(?::?[0-5]\d)?)?"
+    rf"(Z|UTC|GMT|{'|'.join(EASTERN)}|(?:UTC|GMT)?[+-](?:0?\d|1[0-4])(?::?[0-5]\d)?)?"
 )
 # Seconds, milliseconds, microseconds or nanoseconds since 1970, from 1973 on.
 EPOCH = r"\d{9,10}(?:\.\d+)?|\d{12,13}|\d{15,16}|\d{18,19}"
@@ -214,7 +215,7 @@ def _existing(year: str, month: str, day: str, years_ahead: int) -> date | None:
 
 
 def _zone(text: str) -> tzinfo | None:
-    if text in ("ET", "EST", "EDT"):
+    if text in EASTERN:
         return NEW_YORK
     if offset := re.search(r"([+-])(\d\d?):?(\d\d)?$", text):
         return timezone(timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)) * (-1 if offset[1] == "-" else 1))

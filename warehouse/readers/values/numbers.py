@@ -10,7 +10,7 @@ from warehouse.storage.database import Connection, query
 DecimalMark = Literal["point", "comma"]
 
 # What stands for a blank, beside whatever starts with #N/A.
-MISSING = (".", "-", "--", "N/A", "NA", "NAN", "NULL", "NONE", "ND", "#NA")
+MISSING = (".", "-", "--", "N/A", "NA", "NAN", "NULL", "NONE", "ND", "#NA", "<NA>")
 
 _SPACES = r" \x{00a0}\x{202f}\x{2009}\x27\x{2019}"
 _UNITS = r"US\$|USD|EUR|GBP|JPY|CHF|[$€£¥%]"

@@ -24,6 +24,17 @@ def test_a_root_joins_the_old_ones_and_leaves_the_later(read, header):
     assert (found.rows, "joining the roots SPQ, SZP" in found.notes) == ([*JOINED, LATER], True)
 
 
+def test_a_root_keeps_those_that_it_begins(read):
+    found = read(chain(LATER, LATER.replace("SPXW", "NDX")), root="SPX")
+    assert (found.rows, "keeps 'SPXW'" in found.notes, "skipped 1 row" in found.notes) == ([LATER], True, True)
+
+
+def test_a_root_picks_one_of_several_underlyings(read):
+    rows = ["2024-03-13,IBM,2024-03-15,190,C,1,2", "2024-03-13,SPY,2024-03-15,510,C,1,2"]
+    found = read(chain(*rows, header=HEADER.replace("root", "underlying")), root="SPY")
+    assert (found.rows, "skipped 1 row of another root" in found.notes) == (rows[1:], True)
+
+
 def test_the_underlying_joins_them_but_for_a_product_of_its_own(read):
     mini = "2009-03-02,XSP,2009-03-20,70,C,1,2"
     rows = [f"{row},^SPX" for row in (*OLD, mini)]
@@ -35,7 +46,12 @@ def test_the_underlying_joins_them_but_for_a_product_of_its_own(read):
     [
         (OLD, {}, "Join them with --root"),
         (OLD, {"root": "NDX"}, "it has options on SPX"),
-        ([LATER], {"root": "SPX"}, "--root says SPX"),
+        ([LATER], {"root": "NDX"}, "--root says NDX"),
+        (
+            ["2009-03-02,AAQ,2009-03-20,90,C,7,7.2", "2009-03-02,MSQ,2009-03-20,20,C,0.2,0.3"],
+            {"root": "AAPL"},
+            "MSQ and AAQ cannot be those of one chain",
+        ),
     ],
 )
 def test_roots_in_doubt(read, rows, options, cause):

@@ -107,6 +107,25 @@ def test_a_stale_chain_with_a_date_column(read):
     with pytest.raises(Refusal, match="Give --date 2024-03-13 to confirm"):
         read(content)
     assert len(read(content, date="2024-03-13").rows) == 20
+    earlier = "".join(f"2024-03-12,{row}\n" for row in traded(["2024-03-12"] * 20).splitlines())
+    assert len(read(content + earlier, date="2024-03-13").rows) == 40
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "symbol,root_symbol,bid,ask,trade_date,bid_date\nSPXW240315C05100000,SPXW,1,2,1710187200000,1710360000000\n",
+        "symbol,tradingClass,expiry,strike,right,bid,ask\nSPX,SPXW,2024-03-15,5100,C,1,2\n",
+        "ticker,cOpra,pOpra,strike,cBidPx,cAskPx,pBidPx,pAskPx\nSPX,SPXW240315C05100000,SPXW240315P05100000,5100,1,2,3,4\n",
+    ],
+)
+def test_the_names_of_brokers(read, content):
+    assert read(content, date="2024-03-13").rows[0] == "2024-03-13,SPXW,2024-03-15,5100,C,1,2"
+
+
+def test_a_whole_name_with_an_odd_strike_is_no_root(read):
+    with pytest.raises(Refusal, match="lacks root"):
+        read("date,symbol,expiry,strike,type,bid,ask\n2024-03-13,XRP_USDC-15MAR24-0d625-C,2024-03-15,0.625,call,1,2\n")
 
 
 @pytest.mark.parametrize("days", [["2024-03-12"] * 5 + ["2024-02-20"] * 30, ["2024-03-12"] * 30 + ["2024-03-13"]])

@@ -19,6 +19,17 @@ DIVIDEND = ["2024-03-13,X,dividend,0.5"]
         ("DATE,TIME PERIOD,A rate (EST.B.EU1.WT)\n2024-03-13,13 Mar 2024,11\n", X),
         ("Date,Last,Settle\n2024-03-13,10.5,11\n", X),
         ("Date,Last,Settle\n2024-03-13,11,\n", X),
+        ("Date,Last,Sett. Price\n2024-03-13,10.5,11\n", X),
+        ("Date,Symbol,Close,Settle\n2024-03-13,X,10.5,11\n", X),
+        ("date,symbol,close,settle\n2024-03-13,X,11,10.5\n", X),
+        ("Date,High,Close,Unadjusted Close,Dividend\n2024-03-13,6,5.5,11,0.25\n", X),
+        ("date,high,close,closeunadj\n2024-03-13,12,11,11.0\n", ["2024-03-13,X,11,,12"]),
+        ("DlyCalDt,DlyClose,DlyPrc\n2024-03-13,,11\n", X),
+        ("Date,series,ltp,close\n2024-03-13,EQ,10,11\n", X),
+        ("date,symbol,close\n2024-03-12,X,<NA>\n2024-03-13,X,11\n", X),
+        (",AB1.D.USD.0,AB1.D.USD.0_FLAGS\n,A rate,\nDecimals,4,\nlast update,2024-03-14,\n2024-03-13,11,\n", X),
+        ("date,paymentDate,value,unadjustedValue\n2024-03-13,2024-03-20,0.25,0.5\n", DIVIDEND),
+        ("date,action,value\n2024-03-13,Dividend,0.5\n2024-03-14,Split,2\n", [*DIVIDEND, "2024-03-14,X,split,2"]),
         ("Date,Close,Settlement\n2024-03-13,11,20240315\n", X),
         ("Date,Close,Distribution\n2024-03-13,11,Normal\n", X),
         ("Date,Value,Payment Date\n2024-03-13,11,\n", X),
@@ -76,6 +87,9 @@ def test_words_are_blanks_only_before_a_series_starts(read):
     ("content", "options", "cause"),
     [
         ("date,PERMNO,RET,SHROUT\n20240313,1,2,3\n", {}, "may be the fields of one series"),
+        ("caldt,vwretd,ewretd,spindx\n20240313,0.01,0.02,3\n", {}, "may be the fields of one series"),
+        ("Date,D0,Value\n2024-03-13,H0,1\n2024-03-13,H6,2\n", {"symbol": "X"}, "give --column symbol=D0"),
+        ("SYMBOL,EXPIRY_DT,STRIKE_PR,CLOSE,TIMESTAMP\nX,2024-03-15,9,1,2024-03-13\n", {}, "looks like option_quotes"),
         ("date,foo,bar,volume\n20240313,1,2,3\n", {}, "may be the fields of one series"),
         ("date,AAA,BBB\n20240313,1,2\n", {"symbol": "X"}, "--symbol says X, but .* 'AAA', 'BBB'"),
         ("Date,An index (PRICE),An index (GROSS)\n2024-03-13,1,2\n", {}, "name no symbol"),
@@ -96,6 +110,28 @@ def test_words_are_blanks_only_before_a_series_starts(read):
 def test_what_stays_in_doubt_is_refused(read, content, options, cause):
     with pytest.raises(Refusal, match=cause):
         read(content, **options)
+
+
+def test_values_that_may_be_dividends(read):
+    content = "date,symbol,value\n2024-03-13,X,0.5\n"
+    assert "stored as closes; if they are dividends" in read(content).notes
+    with pytest.raises(Refusal, match="Give --column dividend=value"):
+        read(content, "dividends.csv")
+    assert read(content, "dividends.csv", column=["dividend=value"]).rows == DIVIDEND
+    assert read(content, "dividends.csv", column=["close=value"]).rows == ["2024-03-13,X,0.5"]
+    assert "dividends" not in read(content + "2024-03-14,X,0.6\n", "dividends.csv").notes
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("time,value\n20240313 09:30:00 US/Eastern,11\n", {"timezone": "UTC"}),
+        ('{"meta": {"exchange_timezone": "Europe/Berlin"}, "rows": [{"time": "2024-03-13 14:30", "value": 11}]}', {}),
+        ("Time zone: UTC\ntime,value\n2024-03-13 08:30,11\n", {"timezone": "America/Chicago"}),
+    ],
+)
+def test_a_zone_that_the_file_names(read, content, options):
+    assert read(content, symbol="X", **options).rows == ["2024-03-13T09:30:00,X,11"]
 
 
 def test_a_symbol_renames_a_lone_series_or_picks_one_of_several(read):
