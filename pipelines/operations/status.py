@@ -16,7 +16,7 @@ from pipelines.stages.failures import last_failure
 from pipelines.stages.outcome import dry_run, is_dead_end, next_stop, waits_for
 from pipelines.stages.published.files import digest_on_disk, published_path
 from pipelines.stages.quality.stops import accept_command
-from pipelines.stages.selection import absent_inputs
+from pipelines.stages.selection import Contents, absent_inputs
 from warehouse.results import versions
 from warehouse.results.levels import published_level
 from warehouse.storage.locks import GaveUp
@@ -50,7 +50,8 @@ class Status:
 
 
 def statuses(home: Home) -> list[Status]:
-    found = [status_of(Index(home, definition)) for definition in home.catalog().definitions.values()]
+    contents = Contents(home)
+    found = [status_of(Index(home, definition), contents) for definition in home.catalog().definitions.values()]
     return sorted(found + definition_faults(home), key=lambda status: status.ticker)
 
 
@@ -64,9 +65,11 @@ def definition_faults(home: Home) -> list[Status]:
     return found
 
 
-def status_of(index: Index) -> Status:
+def status_of(index: Index, contents: Contents | None = None) -> Status:
     try:
-        status = _with_long_disruption(index, _with_last_publication(index, Status(index.ticker, *_state(index))))
+        status = _with_long_disruption(
+            index, _with_last_publication(index, Status(index.ticker, *_state(index, contents)))
+        )
         status = _with_suspect_day(index, status)
         warnings = () if status.state == "stopped" else calendar_warnings(index)
         return replace(status, message=" ".join([status.message, *warnings]))
@@ -88,14 +91,14 @@ def last_due_day(index: Index) -> date | None:
     return day if day > index.calendar.known_until else index.calendar.back(day, 0)
 
 
-def _state(index: Index) -> tuple[State, str]:
+def _state(index: Index, contents: Contents | None) -> tuple[State, str]:
     try:
         for each in in_order([index]):
             with each.exclusively(_SECONDS_TO_WAIT_FOR_A_RUN):
                 failure = last_failure(each)
     except GaveUp:
         return "running", "A run of it, or of an index that it is built on, is under way."
-    if reason := absent_inputs(index):
+    if reason := absent_inputs(index, contents):
         return "not started", f"Waits for its inputs: {reason}."
     if failure:
         return "failed", f"Its last run failed: {failure} `rollbook run` tries again."

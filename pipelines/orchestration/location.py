@@ -16,20 +16,22 @@ from pipelines.orchestration.automation.inbox_sensor import watch_inbox
 from pipelines.orchestration.automation.jobs import end_of_simulation, index_job
 from pipelines.orchestration.automation.monitor import monitor
 from pipelines.orchestration.automation.schedules import after_the_close
-from pipelines.stages.selection import absent_inputs
+from pipelines.stages.selection import Contents, absent_inputs
 
 
 def build_definitions(home: Home, only: Collection[str] | None = None) -> dg.Definitions:
     """`only` spares a worker the indices that its run does not need."""
     catalog, simulation_end = home.catalog(), end_of_simulation(home)
     assets: list[dg.AssetsDefinition | dg.AssetSpec] = [raw_assets(home), *_wrong_definitions(catalog.broken)]
-    jobs, schedules = [], []
+    jobs, schedules, contents = [], [], Contents(home)
     wanted = (Index(home, each) for ticker, each in catalog.definitions.items() if only is None or ticker in only)
     for index in sorted(in_order(wanted), key=lambda index: index.ticker):
         assets += index_assets(index, simulation_end)
         jobs.append(index_job(index))
         # A shipped index that the home has no data for would fail every evening.
-        is_in_use = only is None and not simulation_end and (index.ticker in catalog.own or not absent_inputs(index))
+        is_in_use = (
+            only is None and not simulation_end and (index.ticker in catalog.own or not absent_inputs(index, contents))
+        )
         schedules.append(after_the_close(index, jobs[-1], running=is_in_use))
     if home.team:
         from pipelines.orchestration.automation.catch_up import catch_up_job

@@ -10,7 +10,7 @@ from pipelines.home.folder import Home
 from pipelines.home.index import Index, in_order
 from pipelines.stages.levels.plan import FutureDay
 from pipelines.stages.planning import preview
-from warehouse.ledger.inventory import spans
+from warehouse.ledger.inventory import loaded_feeds, spans
 from warehouse.results import versions
 
 # Some rulebooks need no input until their first roll, which comes within this time.
@@ -34,9 +34,10 @@ def select(home: Home, tickers: Sequence[str]) -> Selection:
     catalog, selection = home.catalog(), Selection()
     if not tickers:
         selection.errors += catalog.broken.values()
+        contents = Contents(home)
         for ticker, definition in sorted(catalog.definitions.items()):
             index = Index(home, definition)
-            if not (reason := absent_inputs(index)):
+            if not (reason := absent_inputs(index, contents)):
                 selection.indices.append(index)
             elif ticker in catalog.own:
                 selection.skipped[ticker] = reason
@@ -63,18 +64,25 @@ def hidden_series(index: Index) -> list[str]:
         return [feed.symbol for feed in spans(connection, map(series_feed, index.upstream))]
 
 
-def absent_inputs(index: Index) -> str | None:
+class Contents:
+    """What a home has, read once for all its indices. Most shipped ones have no inputs in it."""
+
+    def __init__(self, home: Home) -> None:
+        with home.warehouse.reading() as connection:
+            self.rolled, self.feeds = versions.tickers_with_rolls(connection), loaded_feeds(connection)
+
+
+def absent_inputs(index: Index, contents: Contents | None = None) -> str | None:
     """Why an index cannot start in this home, or None if it has started or can be tried."""
-    with index.home.warehouse.reading() as connection:
-        if versions.has_ever_rolled(connection, index.ticker):
-            return None
+    contents = contents or Contents(index.home)
+    if index.ticker in contents.rolled:
+        return None
     for ticker, source in index.upstream.items():
-        if reason := absent_inputs(source):
+        if reason := absent_inputs(source, contents):
             return f"it is built on {ticker}, and {reason}"
-    spans = index.loaded_spans()
-    if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in spans]:
+    if never_loaded := [feed for feed in index.feeds if not feed.optional and feed not in contents.feeds]:
         return f"nothing is loaded for {', '.join(map(str, never_loaded))}"
-    stop = preview(index, index.rules.base_date + _START).stopped
+    spans, stop = index.loaded_spans(), preview(index, index.rules.base_date + _START).stopped
     if stop is None:
         return None
     if isinstance(stop.cause, FutureDay) and stop.day == index.rules.base_date:

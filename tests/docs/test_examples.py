@@ -46,6 +46,7 @@ def test_the_examples_do_what_the_page_says(page, folder, tutorial_home):
     run_examples(blocks(page), folder)
 
 
+@pytest.mark.slow
 def test_the_walk_through_works(folder):
     """Flat prices and a rate of zero stand in for the two downloads."""
     days = [f"2024-03-{day}" for day in ("01", "04", "05", "06")]

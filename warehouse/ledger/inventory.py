@@ -39,6 +39,11 @@ def spans(connection: Connection, feeds: Iterable[Feed], *, with_overrides: bool
     return {feed: loaded[feed.table, feed.symbol] for feed in feeds if (feed.table, feed.symbol) in loaded}
 
 
+def loaded_feeds(connection: Connection) -> set[Feed]:
+    rows = connection.execute(f"SELECT DISTINCT raw_table, symbol FROM {_COVERAGE} WHERE withdrawal IS NULL").fetchall()
+    return {Feed(*row) for row in rows}
+
+
 def first_day_touched(connection: Connection, feeds: Iterable[Feed], seen_load: int) -> date:
     """The first day whose marks the later loads, withdrawals and acceptances could change, or date.max."""
     rows = connection.execute(

@@ -107,8 +107,9 @@ def first_replaced(connection: Connection, ticker: str, stage: str, after_versio
     return day
 
 
-def has_ever_rolled(connection: Connection, ticker: str) -> bool:
-    return bool(query(connection, "SELECT 1 FROM rolls_history WHERE ticker = ? LIMIT 1", [ticker]))
+def tickers_with_rolls(connection: Connection) -> set[str]:
+    """In any version."""
+    return {row["ticker"] for row in query(connection, "SELECT DISTINCT ticker FROM rolls_history")}
 
 
 def first_level_flagged(connection: Connection, ticker: str, flags: list[str]) -> Row | None:

@@ -19,6 +19,7 @@ def test_real_case(user, name):
     check(user, real(name))
 
 
+@pytest.mark.slow
 def test_twelve_real_years_of_each_versa_family(user):
     check(user, real("versa"), ["VT_TYPE_IV", "TREASURY_LONG", "BASKET_LAGGED"])
 

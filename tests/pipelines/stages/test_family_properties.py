@@ -15,6 +15,7 @@ MARKETS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "ticker"), MARKETS)
 def test_inputs_in_pieces_give_the_same_bits_and_later_ones_change_no_level(user, other, name, ticker):
     case = simulated(name)
