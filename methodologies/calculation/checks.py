@@ -14,7 +14,7 @@ from methodologies.calculation.names import checked_symbol
 from methodologies.errors import suggestion
 
 # Raise it with any change to what a check finds: stored indices are then checked again.
-REVISION = 1
+REVISION = 2
 OFF: Literal["off"] = "off"
 
 Effect = Literal["stop", "flag", "warning"]
@@ -212,6 +212,8 @@ NO_STRIKE_NEAR = _check(
     "no_strike_near", "stop", 0.1,
     "The nearest listed strike is over {:.0%} from the strike that the rules aim for, or a hole there is that wide.",
     "strikes on another scale, closes that are adjusted for splits, or part of the chain under another root",
+    "Load a corrected file with `rollbook load FILE`. Wrong strikes would stay beside the right ones, so take those "
+    "back with `rollbook withdraw {load} --reason WHY`",
 )
 CROSSED_CHAIN = _check(
     "crossed_chain", "stop", 0.5,
@@ -282,8 +284,8 @@ MISSING_EXPIRY = _check(
 )
 TICKS_OUTSIDE_SESSION = _check(
     "ticks_outside_session", "stop", 1.5,
-    "A day's ticks start in the afternoon and end over {:g} hours after New York's close, or span its session shifted "
-    "by whole hours.",
+    "A file's ticks of a day start in the afternoon and end over {:g} hours after New York's close, or span its "
+    "session shifted by whole hours. Evening ticks beside another file's of the session are no fault.",
     "times in UTC or another time zone, written without an offset",
     "Take that load back with `rollbook withdraw {load} --reason WHY`, and load the file again with --timezone",
 )

@@ -10,7 +10,7 @@ from methodologies.calculation.instruments import Contract
 from methodologies.calculation.marks import FINDING, DayMarks, Mark
 from methodologies.calculation.worksheet import Worksheet
 
-Topic = Literal["daily values", "closing quotes", "ticks", "option ticks"]
+Topic = Literal["daily values", "closing quotes", "listings", "ticks", "option ticks"]
 # Whether a day stands in spite of a finding that would stop it.
 Waiver = Callable[[Worksheet, Mark], bool]
 
@@ -61,7 +61,9 @@ def _rank(finding: Mark) -> int:
 def _concerns(finding: Mark, instrument: Contract | str, field: str, on: date) -> bool:
     if on != finding.observed:
         return False
-    if finding.field != finding_field(topic_of(field, is_option=not isinstance(instrument, str))):
+    topic = topic_of(field, is_option=not isinstance(instrument, str))
+    # What a chain lists matters only to a day that chooses from it.
+    if finding.field != finding_field(topic) and (finding.field, field) != (finding_field("listings"), "listed"):
         return False
     if isinstance(instrument, str):
         return instrument == finding.symbol and finding.expiry is None

@@ -8,10 +8,11 @@ from methodologies.calculation.judgements import Judgement
 from methodologies.errors import UsageError, suggestion
 from pipelines.home.folder import Home
 from pipelines.home.index import Index
+from pipelines.stages.levels.plan import stored_marks
 from pipelines.stages.marks.requests import gather
-from pipelines.stages.quality.evidence import Finding
-from pipelines.stages.quality.input_warnings import InputWarning
+from pipelines.stages.quality.evidence import LOOKBACK, Finding
 from pipelines.stages.quality.inspection import acceptance_of, findings
+from pipelines.stages.quality.stops import accept_command
 from warehouse.ledger import judgements
 from warehouse.ledger.judgements import Signature
 from warehouse.ledger.sequence import read_ledger
@@ -47,20 +48,26 @@ def accept(
         ]
 
 
-def first_suspect_day(index: Index) -> InputWarning | None:
-    """The first day that stands although one of its inputs cannot be right."""
+def first_suspect_day(index: Index) -> str | None:
+    """What to say of the first day that stands although one of its inputs cannot be right."""
     with index.home.warehouse.reading() as connection:
         level = versions.first_level_flagged(connection, index.ticker, _STOPS)
-    if level is None:
-        return None
+        if level is None:
+            return None
+        day, marks = level["date"], stored_marks(connection, index, level["date"])
     flag = next(each for each in json.loads(level["flag_details"]) if each["code"] in _STOPS)
-    return InputWarning(level["date"], flag["code"], flag["message"])
+    symbol = next((each.symbol for each in marks if each.detail == flag["message"]), None)
+    advice = f"Load a correction, or if the input is right, `{accept_command(index.ticker, day, flag['code'], symbol)}`"
+    return f"The published level of {day} fails {flag['code']}: {flag['message']}. {advice}."
 
 
 def _open_findings(index: Index, first: date, last: date) -> list[Finding]:
     warehouse, days = index.home.warehouse, index.calendar.days(first, last)
+    # No run may have stored the day that found a held call.
+    since = max(index.rules.base_date, first - LOOKBACK) if index.holds_options else first
     with warehouse.reading() as connection:
-        ledger, live = read_ledger(connection), versions.live_candidates(connection, index.ticker, first)
+        ledger, live = read_ledger(connection), versions.live_candidates(connection, index.ticker, since)
     # The checks look at loaded inputs only, so the levels of other indices can be left out.
-    marks = gather(index, warehouse, days, live, ledger, lambda *_: Indices())
+    gathered = gather(index, warehouse, index.calendar.days(since, last), live, ledger, lambda *_: Indices())
+    marks = [each for each in gathered if each.date >= first]
     return [each for each in findings(index, warehouse, ledger, days, marks) if not acceptance_of(each, ledger)]

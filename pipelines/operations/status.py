@@ -15,7 +15,6 @@ from pipelines.stages.calendar_ends import calendar_warnings
 from pipelines.stages.failures import last_failure
 from pipelines.stages.outcome import dry_run, is_dead_end, next_stop, waits_for
 from pipelines.stages.published.files import digest_on_disk, published_path
-from pipelines.stages.quality.stops import accept_command
 from pipelines.stages.selection import Contents, absent_inputs
 from warehouse.results import versions
 from warehouse.results.levels import published_level
@@ -157,6 +156,5 @@ def _with_suspect_day(index: Index, status: Status) -> Status:
     """A check that would have stopped the index has met a day that was published already."""
     if status.state in ("not started", "running", "out of date") or not (found := first_suspect_day(index)):
         return status
-    advice = f"Load a correction, or if the input is right, `{accept_command(index.ticker, found.date, found.check)}`."
-    message = f"The published level of {found.date} fails {found.check}: {found.message}. {advice} {status.message}"
+    message = f"{found} {status.message}"
     return replace(status, state="suspect" if status.state in (*_CALM, "overdue") else status.state, message=message)

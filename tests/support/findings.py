@@ -74,8 +74,11 @@ def _moment(offset, at):
 
 def found(definition, last, *rows):
     """The codes of the findings up to the day `last`."""
-    warehouse = _stored([each for group in rows for each in group])
-    return {each.check.code for each in findings_in(warehouse, definition, BASE, on(last))}
+    return {each.check.code for each in all_found(definition, last, *rows)}
+
+
+def all_found(definition, last, *rows):
+    return findings_in(_stored([each for group in rows for each in group]), definition, BASE, on(last))
 
 
 def findings_in(warehouse, definition, first, last):
@@ -93,7 +96,7 @@ def _stored(rows):
     with warehouse.writing() as connection:
         for name in {each["table"] for each in rows}:
             table = RAW_TABLES[name]
-            own = [each | {"load_id": 1, "line": line} for line, each in enumerate(rows) if each["table"] == name]
+            own = [{"load_id": 1, "line": line} | each for line, each in enumerate(rows) if each["table"] == name]
             append(connection, table.stored, own)
             for each in own:
                 spans.setdefault((name, each[table.symbol_column]), []).append(each["date"])
@@ -110,5 +113,6 @@ def _stored(rows):
         ]
         append(connection, COVERAGE, coverage)
         load = dict.fromkeys(("path", "sha256", "layout", "options", "release"), "")
-        append(connection, LOADS, [load | {"load_id": 1, "rows": len(rows), "loaded_at": datetime.now(UTC)}])
+        load |= {"rows": len(rows), "loaded_at": datetime.now(UTC)}
+        append(connection, LOADS, [load | {"load_id": each} for each in {each.get("load_id", 1) for each in rows}])
     return warehouse

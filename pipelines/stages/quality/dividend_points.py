@@ -86,4 +86,6 @@ def _check_gaps(evidence: Evidence, symbol: str, points: History | None, next_ro
             text = f"the dividend points {symbol} have no row from {last + timedelta(days=1)} on, "
             text += f"until {following}" if following else f"although {price.symbol} goes on for over {limit:g} days"
             check = checks.DIVIDENDS_OVERDUE if following else checks.POINTS_ENDED
-            evidence.report(check, subject._replace(date=day), limit + 1, text)
+            # Under the gap's first date, so that one acceptance covers all its days.
+            readers = evidence.readers(subject._replace(date=day))
+            evidence.report(check, subject._replace(date=last + timedelta(days=1)), limit + 1, text, readers)

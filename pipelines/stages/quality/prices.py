@@ -75,7 +75,7 @@ def _check_moves(evidence: Evidence, history: History) -> None:
         if is_applied
         else (checks.SPLIT_NOT_APPLIED, after < before / 2)
     )
-    for row in evidence.rows_above(check, history, np.where(is_wrong, factors(splits), np.nan)):
+    for row in evidence.rows_above(check, history, np.where(is_wrong & (splits != 1), factors(splits), np.nan)):
         action, ratios[row] = sources[row], np.nan
         subject = row_subject(history, row)._replace(load_id=action["load_id"], line=action["line"])
         text = f"{move(history, row)}, and has a split of {splits[row]:g} on {action['date']}"

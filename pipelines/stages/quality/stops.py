@@ -1,5 +1,6 @@
 """What follows from a finding that stops an index: its message, and the days that stand in spite of it."""
 
+import shlex
 from collections import defaultdict
 from datetime import date
 from functools import cached_property
@@ -28,6 +29,7 @@ def with_advice(warehouse: Warehouse, ticker: str, cause: Stop) -> Stop:
         return cause
     finding, place = cause.finding, ""
     check, remedy = CHECKS[str(finding.flag)], _CORRECT
+    own_remedy = check.remedy.format(load=finding.load_id or "LOAD")
     with warehouse.reading() as connection:
         for number, load in loads_by_id(connection, [finding.load_id]).items():
             file = f"{PurePath(load['path']).name}, line {finding.line}, load {number}"
@@ -37,13 +39,14 @@ def with_advice(warehouse: Warehouse, ticker: str, cause: Stop) -> Stop:
     return ImplausibleInput(
         finding,
         f"{check.code}: {finding.detail}{place}. The likely cause is {check.cause}. "
-        f"{check.remedy.format(load=finding.load_id) or remedy}. If the input is right, loosen `checks` in the "
-        f"definition, or say so with `{accept_command(ticker, finding.date, check.code)}`.",
+        f"{own_remedy or remedy}. If the input is right, loosen `checks` in the "
+        f"definition, or say so with `{accept_command(ticker, finding.date, check.code, finding.symbol)}`.",
     )
 
 
-def accept_command(ticker: str, day: date, code: str) -> str:
-    return f"rollbook accept {ticker} {day} {code} --reason WHY"
+def accept_command(ticker: str, day: date, code: str, symbol: str | None) -> str:
+    which = f" --symbol {shlex.quote(symbol)}" if symbol else ""
+    return f"rollbook accept {ticker} {day} {code}{which} --reason WHY"
 
 
 class _Stored(NamedTuple):

@@ -21,6 +21,7 @@ _GAPS_BESIDE = 3
 
 
 class Search(NamedTuple):
+    day: date
     asked: CallSearch
     expiry: date
     # The strikes next to the target, in that expiry.
@@ -38,7 +39,7 @@ def searches(evidence: Evidence) -> Iterator[Search]:
             except Stop:
                 continue
             if calls and asked.target:
-                yield Search(asked, calls[0].expiry, [call.strike for call in calls])
+                yield Search(day.date, asked, calls[0].expiry, [call.strike for call in calls])
 
 
 def check_listings(
@@ -52,7 +53,7 @@ def check_listings(
         for on in search.asked.listed_on:
             shape = shapes.get((search.asked.root, search.expiry, "C", on), {})
             source = shape.get("load_id"), shape.get("line")
-            subject = Subject("closing quotes", search.asked.root, on, *source, search.expiry, None, "C")
+            subject = Subject("listings", search.asked.root, on, *source, search.expiry, None, "C")
             _check_strikes(evidence, search, subject, shape)
             _check_expiry(evidence, search, subject, expiries)
 
@@ -60,9 +61,10 @@ def check_listings(
 def _check_strikes(evidence: Evidence, search: Search, subject: Subject, shape: Row) -> None:
     target, calls = search.asked.target, f"{subject.symbol} {search.expiry} calls of {subject.date}"
     nearest = min(search.strikes, key=lambda strike: abs(strike - target))
+    readers = [(search.day, subject.date)]
     if abs(nearest / target - 1) > evidence.limit(checks.NO_STRIKE_NEAR, subject.symbol):
         text = f"the rules aim for a strike of {target:.8g}, and the nearest of the {calls} is {nearest:.8g}"
-        evidence.report(checks.NO_STRIKE_NEAR, subject, abs(nearest / target - 1), text)
+        evidence.report(checks.NO_STRIKE_NEAR, subject, abs(nearest / target - 1), text, readers)
         return
     strikes = shape.get("strikes") or []
     position = bisect_left(strikes, target)
@@ -85,9 +87,9 @@ def _check_strikes(evidence: Evidence, search: Search, subject: Subject, shape: 
         has_lost, times = abs((below or above or target) - target) > usual, 0.0
     limit = evidence.limit(checks.MISSING_STRIKES, subject.symbol)
     if above and times > limit and above / target - 1 > evidence.limit(checks.NO_STRIKE_NEAR, subject.symbol):
-        evidence.report(checks.NO_STRIKE_NEAR, subject, above / target - 1, text)
+        evidence.report(checks.NO_STRIKE_NEAR, subject, above / target - 1, text, readers)
     else:
-        evidence.report(checks.MISSING_STRIKES, subject, max(times, (limit + 1) * has_lost), text)
+        evidence.report(checks.MISSING_STRIKES, subject, max(times, (limit + 1) * has_lost), text, readers)
 
 
 def _check_expiry(
@@ -107,7 +109,7 @@ def _check_expiry(
         is_usual = len(weeks) > 1 and all(map(was_listed, weeks)) and not _is_monthly(evidence, skipped)
         if is_usual or skipped in expiries.get((root, calendar.before(on)), ()):
             text = f"the {root} chain of {on} lacks the expiry {skipped}, so the rules take {search.expiry}"
-            evidence.report(checks.MISSING_EXPIRY, subject, 1, text)
+            evidence.report(checks.MISSING_EXPIRY, subject, 1, text, [(search.day, on)])
             return
 
 

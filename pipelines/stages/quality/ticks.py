@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import date, time, timedelta
+from operator import itemgetter
 
 from methodologies.calculation import checks
 from methodologies.calculation.findings import Topic
@@ -60,9 +61,13 @@ def _is_in_session(evidence: Evidence, request: FromTicks) -> bool:
 
 def _check_session(evidence: Evidence, topic: Topic, table: RawTable, symbol: str, readers: Readers) -> None:
     """Ticks around the clock, or outside regular hours as well, are no fault."""
-    for span in tick_spans(evidence.reader, table, symbol, readers):
+    spans = tick_spans(evidence.reader, table, symbol, readers)
+    starts = {span["date"]: span["first"] for span in sorted(spans, key=itemgetter("first"), reverse=True)}
+    for span in spans:
         day, first, last = span["date"], span["first"].astimezone(NEW_YORK), span["last"].astimezone(NEW_YORK)
         opening, close = instant(day, _OPEN), instant(day, evidence.index.calendar.closing_time(day))
+        if starts[day] <= close < first:
+            continue  # a file by UTC day or by trading day starts on the evening before
         hours = round((first - opening) / _HOUR)
         is_shifted = hours and all(abs(gap - hours * _HOUR) <= _NEARLY for gap in (first - opening, last - close))
         measure = 24 if is_shifted else (last - close) / _HOUR if first.time() >= _AFTERNOON else 0

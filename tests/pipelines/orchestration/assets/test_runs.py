@@ -60,6 +60,25 @@ def test_a_fall_back_and_its_twaps_show_in_dagster(user):
     assert (twaps["SPX_{TWAP,t}"], twaps["OptPx_{TWAP,t}^{curr}"]) == ("39", "0")
 
 
+def test_a_stop_fails_a_blocking_check_and_a_doubt_warns(user):
+    def failed(result):
+        return {each.check_name: each for each in result.get_asset_check_evaluations() if not each.passed}
+
+    result = backfill(user.hand_market(series=SERIES.replace("XNDX,25502.5", "XNDX,255025")), DAYS[0], DAYS[-1])
+    stop = failed(result)["plausible_inputs"]
+    assert (result.success, stop.blocking, stop.severity) == (False, True, dg.AssetCheckSeverity.ERROR)
+    assert "XNDX moves from 25250" in stop.description
+    assert [list(shown(user, name)) for name in ("levels", "published")] == [DAYS[:2]] * 2
+
+    # The close is mended, and a settlement value is now 1% from its index.
+    user.load(SERIES + "2024-03-06,NDX,20400\n")
+    result = backfill(user, DAYS[0], DAYS[-1])
+    doubt = failed(result)["doubtful_inputs"]
+    assert (result.success, doubt.severity, len(user.levels())) == (True, dg.AssetCheckSeverity.WARN, 4)
+    assert "settlement_mismatch" in {each.data["check"] for each in doubt.metadata["latest"].records}
+    assert "plausible_inputs" not in failed(result)
+
+
 def test_a_backfill_equals_day_by_day_partition_runs_bit_for_bit(user, other):
     result = backfill(user.hand_market(), DAYS[0], DAYS[-1])
     contracts = [check for check in result.get_asset_check_evaluations() if check.check_name == "contract"]

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import rollbook
-from tests.support.hand_market import DAYS, PUBLISHED, SERIES, SERIES_HEADER
+from tests.support.findings import all_found, closes, on, wandering
+from tests.support.hand_market import DAYS, PUBLISHED, QUOTES, QUOTES_HEADER, SERIES, SERIES_HEADER
 from tests.support.versa import BASE, BASKET, day, define, series
 
 HOLDS_U = BASKET | {"constituents": [{"symbol": "U", "weight": 1}], "overdue_after_hours": None, "checks": {}}
@@ -20,17 +21,68 @@ def slipped(user, **keys):
     return user("run", "--direct")
 
 
+def accept_as_told(user, message):
+    user.ok(*shlex.split(re.search(r"`rollbook (accept.*?)`", message)[1]))
+
+
 def test_a_stop_names_the_row_and_its_command_resolves_it(user):
     said = slipped(user)
     assert (said.code, user.levels()) == (1, [100, 101])
     assert f"HAND stopped on {day(2)}: price_scale: U moves from 101 on {day(1)} to 1020" in said.err
     assert "(prices.csv, line 4, load 1). The likely cause is a slipped decimal point" in said.err
     assert user.status()["state"] == "stopped"
-    user.ok(*shlex.split(re.search(r"`rollbook (accept.*?)`", said.err)[1]))
+    accept_as_told(user, said.err)
     user.ok("run", "--direct")
     assert (user.levels(), user.flags()) == (pytest.approx([100, 101, 1020, 103]), ["", "", "accepted", ""])
     assert json.loads(user.ok("explain", "HAND", day(2), "--json").out)["judgements"][0]["reason"] == "WHY"
     user.ok("verify")
+
+
+@pytest.mark.parametrize("is_published", [False, True])
+def test_the_printed_commands_resolve_a_day_with_two_faulty_inputs(user, is_published):
+    both = {"constituents": [{"symbol": each, "weight": 0.5} for each in ("U", "V")]}
+    define(user, HOLDS_U, checks="off", **both).load(series(U=[100, 1020], V=[100, 1030]))
+    if is_published:
+        user.ok("run", "--direct")
+    define(user, HOLDS_U, **both)
+    for _ in range(2):
+        user("run", "--direct")
+        accept_as_told(user, user.status()["message"])
+    user.ok("run", "--direct")
+    assert (user.flags(), user.status()["state"]) == (["", "accepted"], "up to date")
+
+
+def test_a_stop_that_status_foresees_can_be_accepted(user):
+    """No stored day has found the call that is held on that day."""
+    quotes = QUOTES.replace("07,NDXP,2024-03-08,20100,C,200,202", "07,NDXP,2024-03-08,20100,C,20000,20200")
+    accept_as_told(user.hand_market(quotes=quotes), user.status()["message"])
+    user.ok("run", "--direct")
+    assert user.flags()[2] == "accepted"
+
+
+def test_strikes_are_no_fault_of_a_day_that_chooses_none(user):
+    """Only the held call is quoted. NDX falls far below its strike on the 7th, which the 8th is the first to read."""
+    prices = {"04": 20000, "05": 20000, "06": 19000, "07": 17500, "08": 17600}
+    rows = "".join(f"2024-03-{at},NDX,{close}\n2024-03-{at},XNDX,{close + 1}\n" for at, close in prices.items())
+    quotes = "".join(f"2024-03-{at},NDXP,2024-03-15,20000,C,{int(at)},9\n" for at in prices)
+    said = user.hand_market(f"{SERIES_HEADER}{rows}2024-03-04,XQC,20000\n", QUOTES_HEADER + quotes)("run", "--direct")
+    assert (said.code, len(user.levels())) == (0, 4), said.text
+
+
+def test_the_remedy_for_strikes_on_another_scale_works(user):
+    said = user.hand_market(quotes=QUOTES.replace(",20000,C", ",2000,C"))("run", "--direct")
+    assert "no_strike_near" in said.err
+    user.ok(*shlex.split(re.search(r"`rollbook (withdraw.*?)`", said.err)[1]))
+    user.load(QUOTES)
+    user.ok("run", "--direct")
+    assert user.published() == PUBLISHED
+
+
+def test_one_acceptance_covers_dividend_points_that_have_ended():
+    market = wandering("NDX", -1, 22), closes("NDXDIV", [0.01])
+    ended = [each for each in all_found({"extends": "BXNTU"}, 3, *market) if each.check.code == "points_ended"]
+    assert {day for each in ended for day, _ in each.readers} == {on(1), on(2), on(3)}
+    assert len({(each.subject, each.measure) for each in ended}) == 1
 
 
 def test_an_acceptance_is_for_those_values_in_every_index(user):
@@ -120,10 +172,10 @@ def test_flags_pass_up_and_run_sums_them_up_by_kind(user):
 
 
 def test_day_by_day_finds_what_a_backfill_does(user, other):
-    closes = [99, 100, 100, 100, 100, 120, 121, 1210]
-    define(user, HOLDS_U).load(series(U=closes))
+    prices = [99, 100, 100, 100, 100, 120, 121, 1210]
+    define(user, HOLDS_U).load(series(U=prices))
     define(other, HOLDS_U)
-    for offset, close in enumerate(closes):
+    for offset, close in enumerate(prices):
         other.load(series(offset, U=[close]))
         other("run", "--direct")
     assert (user("run", "--direct").code, user.flags()) == (1, ["", "", "", "", "frozen_price", "price_jump", ""])

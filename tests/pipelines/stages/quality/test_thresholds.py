@@ -175,6 +175,11 @@ def a_split_that_is_applied(values):
     return found(WRITES_ON_U, 1, closes("U", [100, close]), action("U", 1, "split", split))
 
 
+@sides("split_not_in_prices", [], action("U", 1, "split", 1.01))
+def a_threshold_that_any_split_passes(splits):
+    return found(WRITES_ON_U | {"checks": {"split_not_in_prices": 0.5}}, 1, closes("U", [100, 140]), splits)
+
+
 @sides("split_not_applied", (100 / 1.03, 1.03), (100 / 1.05, 1.05))
 @sides("split_not_applied", (100, 2), (50, 2))
 def a_split_that_is_not(values):
@@ -342,6 +347,14 @@ def an_expiry_that_is_gone(others):
 @sides("stale_ticks", ["15:00", "15:01"], ["15:00"])
 def tick_times(times):
     return found(SNAPPED, 0, closes("U", [(100, 101, 99)] * 3, -2), ticks("U", -1, dict.fromkeys(times, 100)))
+
+
+@sides("ticks_outside_session", ["18:00", "23:59"], ["13:30", "20:00"])
+def a_second_file_of_the_day(times):
+    """Files by UTC day or by trading day start on the evening before. The session in UTC mixes with the right ticks."""
+    second = [each | {"load_id": 2} for each in ticks("U", -1, dict.fromkeys(times, 100))]
+    first = ticks("U", -1, {"09:30": 100, "15:29": 100})
+    return found(SNAPPED, 0, closes("U", [(100, 101, 99)] * 3, -2), first, second)
 
 
 @sides("tick_scale", 121.1, 121.3)
