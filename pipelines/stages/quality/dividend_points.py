@@ -78,7 +78,7 @@ def _check_gaps(evidence: Evidence, symbol: str, points: History | None, next_ro
             continue
         recent = dates[bisect_left(dates, day - LOOKBACK) : position]
         last = recent[-1] if recent else max(base_date, day - LOOKBACK)
-        gap = ((following or evidence.reach.get(price.symbol, day)) - last).days
+        gap = ((following or min(evidence.reach.get(price.symbol, day), evidence.index.end_date)) - last).days
         if gap <= (limit := evidence.limit(checks.POINTS_ENDED, symbol)):
             continue
         if gap > max((new - old for old, new in pairwise(recent)), default=timedelta()).days * _TIMES_THE_LONGEST_GAP:

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import NamedTuple
 
-from methodologies.calculation.checks import CHECKS
+from methodologies.calculation.checks import CHECKS, POINTS_ENDED
 from methodologies.calculation.findings import ImplausibleInput
 from methodologies.calculation.inputs import Stop
 from methodologies.calculation.marks import Mark
@@ -72,7 +72,8 @@ class PublishedDays:
             return False
         # A file that has just brought the fault, such as a split, stops the index as it would in a new home.
         is_known = finding.flag in stored.flags[finding.date] or (finding.load_id or 0) <= stored.newest_load
-        return is_known or stored.has_other_rules
+        # That a series has ended shows only with time, whichever file had its last row.
+        return is_known or stored.has_other_rules or finding.flag == POINTS_ENDED.code
 
     @cached_property
     def _stored(self) -> _Stored | None:

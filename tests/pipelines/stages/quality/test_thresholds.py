@@ -233,6 +233,11 @@ def points_that_end(last):
     return found(CBOE, 1, wandering("NDX", -1, last), closes("NDXDIV", [0.01]))
 
 
+@sides("points_ended", 21, 22)
+def points_that_end_with_the_index(last):
+    return found(CBOE | {"end_date": str(on(last))}, 1, wandering("NDX", -1, 40), closes("NDXDIV", [0.01]))
+
+
 @sides("dividends_overdue", 21, 22)
 def a_hole_in_the_points(following):
     points = closes("NDXDIV", [0.01]), closes("NDXDIV", [0.02], following)
