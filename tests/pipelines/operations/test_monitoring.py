@@ -11,6 +11,8 @@ from tests.support.hand_market import DEFINITION, PUBLISHED, QUOTES, SERIES, SER
 from tests.support.versa import BASKET, define, series
 from tests.support.webhook import webhook
 
+pytestmark = pytest.mark.slow
+
 NEVER_DUE = "overdue_after_hours: null\n"
 
 

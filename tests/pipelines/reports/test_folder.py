@@ -14,6 +14,8 @@ from tests.support.hand_market import DAYS, SERIES_HEADER
 from tests.support.user import User
 from tests.support.versa import BASKET
 
+pytestmark = pytest.mark.slow
+
 MARKUP = 'Z"></td></script><img src=x onerror=alert(1)><b>&amp;'
 # Each holds one series. Their levels and returns are in another order as numbers than as text.
 BASKETS = {"B9": (1000, [100, 110, 109]), "B10": (20, [100, 50, 80]), "B11": (300, [100, 100, 110])}

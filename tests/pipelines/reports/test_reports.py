@@ -8,6 +8,8 @@ from tests.support.cases import simulated
 from tests.support.hand_market import COVERED_CALL, DAYS, DEFINITION, SERIES_HEADER
 from tests.support.versa import BASKET, day, define, series
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "</script><img src=x onerror=alert(1)><b>&amp;"
 
 

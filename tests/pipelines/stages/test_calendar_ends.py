@@ -14,6 +14,8 @@ from pipelines.orchestration.assets.partitions import business_days as partition
 from tests.support.hand_market import COVERED_CALL, DAYS
 from tests.support.versa import BASKET, TARGET, day, define, series
 
+pytestmark = pytest.mark.slow
+
 HOLDS_A = {**BASKET, "constituents": [{"symbol": "A", "weight": 1}]}
 
 

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.cases import as_csv, day_of, simulated
 
+pytestmark = pytest.mark.slow
+
 MARKETS = [
     ("sp500_early_close_utc", "SP500DCI_CASE"),
     ("cboe_regime_change", "BXNTU_CASE"),
@@ -15,7 +17,6 @@ MARKETS = [
 ]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("name", "ticker"), MARKETS)
 def test_inputs_in_pieces_give_the_same_bits_and_later_ones_change_no_level(user, other, name, ticker):
     case = simulated(name)

@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.random_market import DAYS, DEFINITION, Market, random_market, rulebook_levels
 
+pytestmark = pytest.mark.slow
+
 
 def run(user, market, definition=DEFINITION, *options):
     user.define(definition)
@@ -17,10 +19,6 @@ def part(market, keep):
     return Market(*({key: value for key, value in rows.items() if keep(key[0])} for rows in vars(market).values()))
 
 
-def slow(seed):
-    return pytest.param(seed, marks=pytest.mark.slow)
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_narrowing_the_chain_loses_no_contract_that_the_rulebook_picks(user, seed):
     market, base_value = random_market(seed), 10**seed
@@ -28,7 +26,7 @@ def test_narrowing_the_chain_loses_no_contract_that_the_rulebook_picks(user, see
     assert user.levels("RANDOM") == pytest.approx(rulebook_levels(market, base_value), rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", [20, slow(21)])
+@pytest.mark.parametrize("seed", [20, 21])
 def test_a_backfill_equals_day_by_day_runs_bit_for_bit(user, other, seed):
     """The daily home never holds a later day's inputs, so none can have changed a level."""
     market = random_market(seed)
@@ -41,7 +39,7 @@ def test_a_backfill_equals_day_by_day_runs_bit_for_bit(user, other, seed):
     assert other.sql("SELECT count(*) FROM levels_history") == [(len(DAYS) - 1,)]
 
 
-@pytest.mark.parametrize("seed", [30, slow(31), slow(32)])
+@pytest.mark.parametrize("seed", [30, 31, 32])
 def test_corrections_and_partial_runs_end_equal_to_a_fresh_calculation(user, other, seed):
     chance, market = random.Random(seed), random_market(seed)
     run(user, market)

@@ -13,6 +13,8 @@ from tests.methodologies.families import test_sp
 from tests.support.hand_market import COVERED_CALL, DAYS, PUBLISHED, QUOTES_HEADER, SERIES, without
 from tests.support.server import eventually
 
+pytestmark = pytest.mark.slow
+
 ASSETS = ("marks", "rolls", "levels", "published")
 
 
