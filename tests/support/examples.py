@@ -13,6 +13,7 @@ import re
 import subprocess
 from contextlib import chdir
 from pathlib import Path
+from unittest.mock import patch
 
 from tests.support.user import PROGRAM
 
@@ -34,14 +35,15 @@ done
 def run_examples(blocks, folder):
     """Gives the names that the Python blocks have bound. The folder's parent stands in for the reader's `~`."""
     names = {}
-    with chdir(folder), _shell(folder.parent) as shell:
+    path = os.pathsep.join([str(Path(PROGRAM).parent), os.environ["PATH"]])
+    with chdir(folder), patch.dict(os.environ, PATH=path), _shell(folder.parent) as shell:
         for block in blocks:
             if block.not_run:
                 continue
             if block.save_as:
-                path = folder / block.save_as
-                path.parent.mkdir(parents=True, exist_ok=True)
-                path.write_text(block.text)
+                file = folder / block.save_as
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_text(block.text)
             elif block.language == "python":
                 exec(compile(block.text, block.place, "exec"), names)
             elif block.language == "sh":
@@ -74,9 +76,8 @@ def _replay(shell, scratch, block):
 
 
 def _shell(scratch):
-    path = os.pathsep.join([str(Path(PROGRAM).parent), os.environ["PATH"]])
     # Unbuffered, results and complaints come in the order that a terminal shows.
-    environment = os.environ | {"PATH": path, "HOME": str(scratch), "COLUMNS": "120", "PYTHONUNBUFFERED": "1"}
+    environment = os.environ | {"HOME": str(scratch), "COLUMNS": "120", "PYTHONUNBUFFERED": "1"}
     command = ["bash", "-c", _SHELL, "bash", scratch]
     return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 

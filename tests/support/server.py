@@ -8,6 +8,7 @@ import subprocess
 import time
 import urllib.request
 from contextlib import contextmanager, suppress
+from functools import partial
 
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -49,7 +50,10 @@ class Server:
 @contextmanager
 def running(command, **options):
     port = free_port()
-    process = subprocess.Popen([*map(str, command), "--port", str(port)], start_new_session=True, **options)
+    # In a shell's background job SIGINT is ignored, and Dagster would then ignore SIGTERM as well.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    arguments = [*map(str, command), "--port", str(port)]
+    process = subprocess.Popen(arguments, start_new_session=True, preexec_fn=heed, **options)
     try:
         server = Server(process, port)
         eventually(server.asset_keys)
