@@ -11,6 +11,7 @@ import pandas as pd
 
 import rollbook
 from benchmarks.timing import BASE_DATE, TARGETS, serve, timed
+from pipelines.stages.outcome import dry_run
 
 TARGET = {
     "ticker": "TARGET",
@@ -111,8 +112,8 @@ def backfill(folder: Path, years: str) -> float:
 
     with _home(folder, _years(years)) as home:
         index = Index.named(Home(home.path), "TARGET")
-        days = index.calendar.between(index.rules.base_date, pd.Timestamp("2025-01-31").date())
-        return timed(lambda: materialise(index, days, lambda share: None, expect_stop=False)) / (4 * len(days))
+        outcome = dry_run(index)
+        return timed(lambda: materialise(index, outcome)) / (4 * len(outcome.days))
 
 
 def code_location(folder: Path, count: str) -> float:
