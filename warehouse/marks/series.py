@@ -12,7 +12,7 @@ from methodologies.calculation.requests import Close, DividendPoints
 from warehouse.marks.actions import ACTIONS
 from warehouse.marks.reader import IN_DATES, IN_RANGE, STANDS, Reader, mark
 
-_ROWS = f"""
+SERIES_ROWS = f"""
     SELECT symbol, date, close, high, low, load_id, line FROM raw_series SEMI JOIN wanted USING (symbol)
     WHERE {IN_RANGE}
     QUALIFY {STANDS} OVER (PARTITION BY symbol, date)
@@ -37,7 +37,7 @@ CarryOf = Callable[[date, Close], Carry]
 
 
 def closes(reader: Reader, requests: Sequence[tuple[date, Close]], carry_of: CarryOf) -> list[Mark]:
-    return _values(reader, requests, carry_of, _ROWS, reader.last_dates("series"))
+    return _values(reader, requests, carry_of, SERIES_ROWS, reader.last_dates("series"))
 
 
 def index_levels(reader: Reader, requests: Sequence[tuple[date, Close]], carry_of: CarryOf) -> Iterator[Mark]:
@@ -120,7 +120,7 @@ def dividend_points(reader: Reader, requests: Sequence[tuple[date, DividendPoint
     rows = reader.joined(
         [{"day": day, "symbol": each.symbol, "previous": each.previous, "date": each.on} for day, each in requests],
         f"""
-        WITH found AS ({_ROWS})
+        WITH found AS ({SERIES_ROWS})
         SELECT day, symbol, date, close, load_id, line
         FROM wanted LEFT JOIN found USING (symbol, date)
         UNION ALL

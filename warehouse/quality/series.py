@@ -11,7 +11,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from warehouse.marks.actions import ACTIONS
-from warehouse.marks.reader import IN_RANGE, STANDS, Reader
+from warehouse.marks.reader import Reader
+from warehouse.marks.series import SERIES_ROWS
 from warehouse.tables.model import Row
 
 Numbers = NDArray[np.float64]
@@ -45,8 +46,7 @@ def histories(reader: Reader, symbols: Collection[str], first: date, last: date)
         [{"symbol": symbol, "date": last} for symbol in symbols],
         f"""
         SELECT symbol, date, date - DATE '0001-01-01' + 1 AS ordinal, close, high, low, load_id, line
-        FROM raw_series SEMI JOIN wanted USING (symbol) WHERE {IN_RANGE}
-        QUALIFY {STANDS} OVER (PARTITION BY symbol, date) ORDER BY symbol, date
+        FROM ({SERIES_ROWS}) ORDER BY symbol, date
         """,
         first,
     )
